@@ -1,0 +1,116 @@
+import type { LarderError } from '../platform/errors.js';
+
+/** Runs the cache's background work. Tasks never reject, and must run one at a time in the order given. */
+export interface SerialExecutor {
+  execute(task: () => Promise<void>): void;
+}
+
+/** The bounds of a cache: each a positive integer or `Infinity`. */
+export interface Limits {
+  /** Bound on the bytes of values plus their metadata and tags. Default 256 MiB. */
+  maxSize?: number;
+  /** Bound on the number of entries. Default 1,000,000. */
+  maxFileCount?: number;
+}
+
+export interface DiskLruCacheOptions extends Limits {
+  /** Where the cache lives, as a path or file URL. It is created if missing, and may hold other files. */
+  directory?: string | URL | null;
+  /** Instead of `directory`: an application's name, which picks the platform's per-user cache folder. */
+  name?: string;
+  /** `'strict'` (default) takes `[a-z0-9_-]{1,120}`; `'any'` takes any non-empty string up to 8 KiB of UTF-8. */
+  keyFormat?: 'strict' | 'any';
+  /** Lifetime in milliseconds of entries written without their own. Default: no expiry. */
+  ttl?: number;
+  /** Opening with a value other than the stored one empties the cache. Left out, the stored one is accepted. */
+  appVersion?: string | number;
+  /** What a resolved write survives: the death of its `'process'` (default), or loss of `'power'` too. */
+  durability?: 'process' | 'power';
+  /** Runs trimming and journal upkeep in place of the built-in executor. */
+  executor?: SerialExecutor;
+  /** Makes `open` reject where it would resolve a stub. */
+  strict?: boolean;
+  /** Told of every disk fault. Without it, each kind of fault gives one process warning. */
+  onError?: (error: LarderError) => void;
+  /** Told of every entry that this instance dropped by itself. */
+  onEvict?: (eviction: Eviction) => void;
+}
+
+export interface Eviction {
+  key: string;
+  /** Bytes of the value. */
+  size: number;
+  reason: 'size' | 'count' | 'expired' | 'damaged' | 'disk-full';
+}
+
+export interface WriteOptions {
+  /** Lifetime in milliseconds; `Infinity` overrides the cache's default with no expiry. */
+  ttl?: number;
+  /** Any JSON value up to 64 KiB, kept with the entry. */
+  metadata?: unknown;
+  /** Labels for `clear({ tag })`, up to 64 KiB together. */
+  tags?: readonly string[];
+}
+
+export interface EditOptions extends WriteOptions {
+  /** Keeps the previous value readable on this instance while the edit is open. */
+  keepReadable?: boolean;
+}
+
+/** A web `ReadableStream` and a Node `Readable` are both async iterables. */
+export type ValueSource = string | Uint8Array | AsyncIterable<Uint8Array | string>;
+
+/** Byte positions, both inclusive, as in `fs.createReadStream`. */
+export interface ByteRange {
+  start?: number;
+  end?: number;
+}
+
+export interface EntryInfo {
+  key: string;
+  /** Bytes of the value. */
+  size: number;
+  metadata: unknown;
+  tags: string[];
+  /** Milliseconds since the epoch. */
+  createdAt: number;
+  /** Milliseconds since the epoch, or `undefined` for an entry that never expires. */
+  expiresAt: number | undefined;
+}
+
+/** A real file with an entry's bytes, whole until released. Read it; do not write to it. */
+export interface Lease extends AsyncDisposable {
+  readonly path: string;
+  release(): Promise<void>;
+}
+
+/** Given both, an entry must match both. */
+export interface ClearOptions {
+  prefix?: string;
+  tag?: string;
+}
+
+export interface VerifyOptions {
+  /** Drops the damaged entries and deletes the orphans. */
+  repair?: boolean;
+  onProgress?: (progress: { checked: number; total: number }) => void;
+}
+
+export interface VerifyReport {
+  /** How many entries were read. */
+  checked: number;
+  /** Keys whose value is missing or fails its checksum. */
+  damaged: string[];
+  /** Names of the cache's own files that no entry uses. */
+  orphans: string[];
+}
+
+/** Counted by one instance since it opened. */
+export interface CacheStats {
+  hits: number;
+  misses: number;
+  writes: number;
+  evictions: number;
+  expirations: number;
+  errors: number;
+}
