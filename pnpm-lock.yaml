@@ -47,6 +47,9 @@ importers:
       fs-extra:
         specifier: ^11.3.0
         version: 11.4.1
+      http-cache-semantics:
+        specifier: ^4.3.0
+        version: 4.3.0
       lru-cache:
         specifier: ^11.2.0
         version: 11.6.0
@@ -60,6 +63,9 @@ importers:
       '@types/fs-extra':
         specifier: ^11.0.4
         version: 11.0.4
+      '@types/http-cache-semantics':
+        specifier: ^4.2.0
+        version: 4.2.0
       '@types/proper-lockfile':
         specifier: ^4.1.4
         version: 4.1.4
@@ -369,6 +375,9 @@ packages:
   '@types/fs-extra@11.0.4':
     resolution: {integrity: sha512-yTbItCNreRooED33qjunPthRcSjERP1r4MqCZc7wv0u2sUkzTFp45tgUfS5+r7FrZPdmCCNflLhVSP/o+SemsQ==}
 
+  '@types/http-cache-semantics@4.2.0':
+    resolution: {integrity: sha512-L3LgimLHXtGkWikKnsPg0/VFx9OGZaC+eN1u4r+OB1XRqH3meBIAVC2zr1WdMH+RHmnRkqliQAOHNJ/E0j/e0Q==}
+
   '@types/jsonfile@6.1.4':
     resolution: {integrity: sha512-D5qGUYwjvnNNextdU59/+fI+spnwtTFmyQP0h+PfIOSkNfpU6AOICUOkm4i0OnSk+NyjdPJrxCDro0sJsWlRpQ==}
 
@@ -502,6 +511,9 @@ packages:
 
   html-escaper@2.0.2:
     resolution: {integrity: sha512-H2iMtd0I4Mt5eYiapRdIDjp+XzelXQ0tFE4JS7YFwFevXXMmOp9myNrUvCg0D6ws8iqkRPBfKHgbwig1SmlLfg==}
+
+  http-cache-semantics@4.3.0:
+    resolution: {integrity: sha512-M5t5LlJpS1UHMjvwRQVdFHvPISGeLAxNcrWuJkeGh0KxsqCHZ1O3NXZU/8x7cD0BDcGW8kapxMKTvwlqrNkHkA==}
 
   istanbul-lib-coverage@3.2.2:
     resolution: {integrity: sha512-O8dpsF+r0WV/8MNRKfnmrtCWhuKjxrq2w+jpzBL5UZKTi2LeVWnWOmWRxFlesJONmc+wLAGvKQZEOanko0LFTg==}
@@ -1019,6 +1031,8 @@ snapshots:
       '@types/jsonfile': 6.1.4
       '@types/node': 20.19.43
 
+  '@types/http-cache-semantics@4.2.0': {}
+
   '@types/jsonfile@6.1.4':
     dependencies:
       '@types/node': 20.19.43
@@ -1153,6 +1167,8 @@ snapshots:
   hookified@3.3.0: {}
 
   html-escaper@2.0.2: {}
+
+  http-cache-semantics@4.3.0: {}
 
   istanbul-lib-coverage@3.2.2: {}
 
