@@ -5,6 +5,8 @@ export type LarderErrorCode =
   | 'ERR_CONCURRENT_EDIT'
   | 'ERR_CACHE_CLOSED'
   | 'ERR_ABSENT'
+  | 'ERR_INVALID_VALUE'
+  | 'ERR_WRONG_KEY'
   // Why a cache is a stub: thrown by `open` with `strict`.
   | 'ERR_INVALID_LIMIT'
   | 'ERR_UNUSABLE_DIRECTORY'
@@ -14,6 +16,9 @@ export type LarderErrorCode =
   | 'ERR_DISK_FULL'
   | 'ERR_DAMAGED'
   | 'ERR_VALUE_TOO_LARGE'
+  | 'ERR_LEVEL_FAILED'
+  | 'ERR_LEVEL_TIMEOUT'
+  | 'ERR_LOAD_FAILED'
   | 'ERR_CALLBACK';
 
 /** Every error of this package. Match on `code`: messages may change. */
