@@ -32,6 +32,9 @@ importers:
       '@larder/fifo-cache':
         specifier: workspace:*
         version: link:../packages/fifo-cache
+      keyv:
+        specifier: ^5.6.0
+        version: 5.6.0
 
   examples:
     dependencies:
