@@ -26,7 +26,7 @@ export async function lock(lockfilePath: string): Promise<() => Promise<void>> {
       if (!hasCode(error, 'ELOCKED')) throw error;
     }
     // After the clock is set back, a dead holder's lock would not go stale until the clock had caught up.
-    const held = await fs.promises.stat(lockfilePath).catch(ignore);
+    const held = await fs.promises.stat(lockfilePath).catch(ifMissing);
     if (held && held.mtimeMs > Date.now() + STALE_MS) await fs.promises.rmdir(lockfilePath).catch(ifMissing);
     await setTimeout(1 + Math.random() * 10);
   }
