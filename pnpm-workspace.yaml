@@ -9,4 +9,4 @@ autoInstallPeers: false
 
 overrides:
   # Listed by the suite but never loaded; the tests install no native add-on.
-  '@keyv/test-suite>sqlite3': '-'
+  "@keyv/test-suite>sqlite3": "-"

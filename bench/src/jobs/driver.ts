@@ -1,0 +1,124 @@
+import type { Store } from '../contenders/store.js';
+import type { Data } from '../measure/data.js';
+import { diskUsed } from '../measure/files.js';
+import { type Budget, measure, type Phase } from '../measure/phase.js';
+import { shuffled } from '../measure/random.js';
+import type { Sample } from '../measure/sample.js';
+import { MiB } from '../units.js';
+import { type Context, type Limits, roomFor, storeOptions } from './context.js';
+
+export interface Pace extends Budget {
+  concurrency?: number;
+}
+
+/** Which entry the nth operation of a phase is on. */
+type Pick = (index: number) => number;
+
+export function assertStored(result: unknown): void {
+  if (result === false) throw new Error('A write was refused');
+}
+
+/** Runs timed phases on one open store. */
+export class Driver {
+  /** The entries that no longer hold the value of their own number. */
+  readonly #rewritten = new Map<number, { value: number; size: number }>();
+  #lastValue = 0;
+
+  private constructor(
+    readonly store: Store,
+    readonly data: Data,
+    readonly directory: string,
+  ) {}
+
+  static async open(context: Context, data: Data, limits: Limits, subfolder?: string): Promise<Driver> {
+    const options = storeOptions(context, limits, subfolder);
+    return new Driver(await context.adapter.open(options), data, options.directory);
+  }
+
+  run<Result>(phase: Phase<Result>): Promise<Sample> {
+    return measure({ ...phase, settle: () => this.store.settle?.() });
+  }
+
+  sets(size: number, pace: Pace, pick: Pick = (index) => index): Promise<Sample> {
+    const { store, data } = this;
+    return this.run({
+      name: 'set',
+      ...pace,
+      storesEach: size,
+      operation(index) {
+        const entry = pick(index);
+        return store.set(data.key(entry), data.value(entry, size));
+      },
+      check: (_, result) => assertStored(result),
+    });
+  }
+
+  /** Sets that may land on an entry again. Each has new bytes, or SQLite would skip the pages that are unchanged. */
+  rewrites(size: number, pace: Pace, pick: Pick): Promise<Sample> {
+    return this.run({
+      name: 'set',
+      ...pace,
+      storesEach: size,
+      operation: (index) => this.#rewrite(pick(index), size),
+      check: (_, result) => assertStored(result),
+    });
+  }
+
+  /** Reads the entries of `order`, round and round. Every one must hit. */
+  reads(size: number, pace: Pace, order: ArrayLike<number>): Promise<Sample> {
+    const { store, data } = this;
+    const pick: Pick = (index) => order[index % order.length] as number;
+    return this.run({
+      name: 'read',
+      ...pace,
+      operation: (index) => store.get(data.key(pick(index))),
+      check: (index, value) => data.check(pick(index), size, value),
+    });
+  }
+
+  /** Uses the store as an application would: read, and on a miss, set. */
+  async requests(
+    count: number,
+    request: (index: number) => { entry: number; size: number },
+    { trimEachMiss = false } = {},
+  ): Promise<Sample> {
+    const { store, data } = this;
+    let hits = 0;
+    let bytesStored = 0;
+    const sample = await this.run({
+      name: 'read, set on a miss',
+      count,
+      operation: async (index) => {
+        const { entry, size } = request(index);
+        const actual = await store.get(data.key(entry));
+        if (actual) {
+          hits++;
+          const expected = this.#rewritten.get(entry) ?? { value: entry, size };
+          return data.check(expected.value, expected.size, actual);
+        }
+        assertStored(await this.#rewrite(entry, size));
+        bytesStored += size;
+        if (trimEachMiss) await store.trim?.();
+      },
+    });
+    return { ...sample, hits, bytesStored };
+  }
+
+  withDiskUsed(sample: Sample): Sample {
+    return { ...sample, diskUsed: diskUsed(this.directory) };
+  }
+
+  #rewrite(entry: number, size: number): unknown {
+    const value = --this.#lastValue;
+    this.#rewritten.set(entry, { value, size });
+    return this.store.set(this.data.key(entry), this.data.value(value, size));
+  }
+}
+
+/** Gets the contender's code compiled, untimed, on a cache that is not the measured one. */
+export async function warmUp(context: Context, data: Data, size: number, pace: Pace): Promise<void> {
+  const brief = { ...pace, count: Math.min(pace.count, Math.ceil((16 * MiB) / size)), duration: 75 };
+  const driver = await Driver.open(context, data, roomFor(brief.count, size), `warm-up-${context.rank}`);
+  const { operations } = await driver.sets(size, brief);
+  await driver.reads(size, brief, shuffled(operations, data.seed));
+}

@@ -1,0 +1,50 @@
+import type { Sample } from '../measure/sample.js';
+import { type ChurnJob, churn } from './churn.js';
+import { type ColdReadJob, coldRead } from './cold-read.js';
+import { type CompactionJob, compaction } from './compaction.js';
+import { type Context, roomFor, storeOptions } from './context.js';
+import { type FillJob, fill } from './fill.js';
+import { type HttpJob, http } from './http.js';
+import { type ReopenJob, reopen } from './reopen.js';
+import { type ReplayJob, replay } from './replay.js';
+import { type SetReadJob, setRead } from './set-read.js';
+import { type StreamJob, stream } from './stream.js';
+
+/** What one process does with one contender. `probe` finds out whether an installed peer loads at all. */
+export type Job =
+  | ChurnJob
+  | ColdReadJob
+  | CompactionJob
+  | FillJob
+  | HttpJob
+  | ReopenJob
+  | ReplayJob
+  | SetReadJob
+  | StreamJob
+  | { kind: 'probe' };
+
+export async function runJob(job: Job, context: Context): Promise<Sample[]> {
+  switch (job.kind) {
+    case 'churn':
+      return churn(job, context);
+    case 'cold-read':
+      return coldRead(job, context);
+    case 'compaction':
+      return compaction(job, context);
+    case 'fill':
+      return fill(job, context);
+    case 'http':
+      return http(job, context);
+    case 'reopen':
+      return reopen(job, context);
+    case 'replay':
+      return replay(job, context);
+    case 'set-read':
+      return setRead(job, context);
+    case 'stream':
+      return stream(job, context);
+    case 'probe':
+      await (context.adapter.open ?? context.adapter.openFetch)(storeOptions(context, roomFor(0, 0)));
+      return [];
+  }
+}

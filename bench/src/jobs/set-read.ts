@@ -1,0 +1,40 @@
+import { Data } from '../measure/data.js';
+import { shuffled } from '../measure/random.js';
+import type { Sample } from '../measure/sample.js';
+import { sum } from '../measure/statistics.js';
+import { type Context, roomFor } from './context.js';
+import { Driver, type Pace, warmUp } from './driver.js';
+
+export interface SetReadJob {
+  kind: 'set-read';
+  size: number;
+  /** For each process. */
+  sets: Pace;
+  reads: Pace;
+}
+
+/** Sets new keys in an empty cache, then reads at random what this process and the trial's others have set. */
+export async function setRead({ size, sets, reads }: SetReadJob, context: Context): Promise<Sample[]> {
+  const { rank, processes } = context;
+  const data = new Data(context.seed, size);
+  await warmUp(context, data, size, sets);
+
+  // The first process makes the cache and the others join it: not every contender can be created by several at once.
+  if (rank > 0) await context.meet();
+  const driver = await Driver.open(context, data, roomFor(sets.count * processes, size));
+  if (rank === 0) await context.meet();
+
+  await context.meet();
+  const set = await driver.sets(size, sets, (index) => index * processes + rank);
+  const counts = await context.meet(set.operations);
+  const written = counts.flatMap((count, writer) =>
+    Array.from({ length: count }, (_, index) => index * processes + writer),
+  );
+  const order = shuffled(sum(counts), context.seed + rank).map((place) => written[place] as number);
+  const measuredSet = rank === 0 ? driver.withDiskUsed(set) : set;
+
+  await context.meet();
+  const read = await driver.reads(size, reads, order);
+  await context.meet();
+  return [measuredSet, read];
+}
