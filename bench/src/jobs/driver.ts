@@ -115,9 +115,11 @@ export class Driver {
   }
 }
 
+export const WARM_UP_DURATION = 75;
+
 /** Gets the contender's code compiled, untimed, on a cache that is not the measured one. */
 export async function warmUp(context: Context, data: Data, size: number, pace: Pace): Promise<void> {
-  const brief = { ...pace, count: Math.min(pace.count, Math.ceil((16 * MiB) / size)), duration: 75 };
+  const brief = { ...pace, count: Math.min(pace.count, Math.ceil((16 * MiB) / size)), duration: WARM_UP_DURATION };
   const driver = await Driver.open(context, data, roomFor(brief.count, size), `warm-up-${context.rank}`);
   const { operations } = await driver.sets(size, brief);
   await driver.reads(size, brief, shuffled(operations, data.seed));

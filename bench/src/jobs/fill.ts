@@ -26,7 +26,7 @@ export async function fill({ size, entries, limits }: FillJob, context: Context)
       await store.setMany(batch.map((entry) => [data.key(entry), data.value(entry, size)]));
     }
   } else {
-    await driver.sets(size, { count: entries, concurrency: 64 });
+    await driver.sets(size, { count: entries, concurrency: Math.min(64, Math.ceil(entries / 10)) });
   }
   await store.close?.();
   return [];

@@ -7,6 +7,7 @@ import { type FillJob, fill } from './fill.js';
 import { type HttpJob, http } from './http.js';
 import { type ReopenJob, reopen } from './reopen.js';
 import { type ReplayJob, replay } from './replay.js';
+import { type RollingJob, rolling } from './rolling.js';
 import { type SetReadJob, setRead } from './set-read.js';
 import { type StreamJob, stream } from './stream.js';
 
@@ -19,6 +20,7 @@ export type Job =
   | HttpJob
   | ReopenJob
   | ReplayJob
+  | RollingJob
   | SetReadJob
   | StreamJob
   | { kind: 'probe' };
@@ -39,6 +41,8 @@ export async function runJob(job: Job, context: Context): Promise<Sample[]> {
       return reopen(job, context);
     case 'replay':
       return replay(job, context);
+    case 'rolling':
+      return rolling(job, context);
     case 'set-read':
       return setRead(job, context);
     case 'stream':

@@ -4,18 +4,16 @@ import { retainedMemory } from '../measure/process-usage.js';
 import { shuffled } from '../measure/random.js';
 import type { Sample } from '../measure/sample.js';
 import type { Context } from './context.js';
-import { Driver, type Pace } from './driver.js';
+import { Driver, type Pace, WARM_UP_DURATION } from './driver.js';
 import type { Contents } from './fill.js';
 
 export interface ReopenJob extends Contents {
   kind: 'reopen';
   pace: Pace;
-  /** Sets add keys, each evicting one, and do not overwrite. */
-  newKeys?: boolean;
 }
 
-/** Opens a filled cache in a new process, then reads and sets at random in it. */
-export async function reopen({ size, entries, limits, pace, newKeys }: ReopenJob, context: Context): Promise<Sample[]> {
+/** Opens a filled cache in a new process, then reads and overwrites at random in it. */
+export async function reopen({ size, entries, limits, pace }: ReopenJob, context: Context): Promise<Sample[]> {
   const data = new Data(context.seed, size);
   const order = shuffled(entries, context.seed);
   let driver!: Driver;
@@ -35,12 +33,12 @@ export async function reopen({ size, entries, limits, pace, newKeys }: ReopenJob
     memoryPerEntry: Math.max(0, retainedMemory() - memoryBefore) / entries,
   });
 
-  const warmUp = { count: pace.count, duration: 75 };
+  const warmUp = { count: pace.count, duration: WARM_UP_DURATION };
   await driver.reads(size, warmUp, order.toReversed());
   const read = await driver.reads(size, pace, order);
 
   let sets = 0;
-  const nextEntry = (): number => (newKeys ? entries + sets++ : (order[sets++ % entries] as number));
+  const nextEntry = (): number => order[sets++ % entries] as number;
   await driver.rewrites(size, warmUp, nextEntry);
   return [opened, read, await driver.rewrites(size, pace, nextEntry)];
 }

@@ -104,7 +104,7 @@ export function toChart({ rows, environment, repeats }: Report): string {
     text(
       MARGIN,
       52,
-      `Rate a second: the median of ${repeats}, with a line for their range. Each panel has its own linear scale.`,
+      `${repeats > 1 ? `Median rate of ${repeats} trials, with a line for their range` : 'Rate of one trial'}. Each panel has its own linear scale.`,
       'quiet',
     ),
   ];

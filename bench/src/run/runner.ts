@@ -26,6 +26,7 @@ export interface Outcome {
 /** One contender in one scenario. */
 interface Standing {
   trials: Sample[][];
+  /** A folder with a filled cache, for the jobs that start from one. */
   fixture?: string;
   withdrawn?: boolean;
 }
@@ -115,11 +116,11 @@ class Runner {
     const { job, title, parameters } = scenario;
     let folder: string | undefined;
     try {
-      if ((job.kind === 'reopen' || job.kind === 'cold-read') && !standing.fixture) {
+      if ((job.kind === 'reopen' || job.kind === 'cold-read' || job.kind === 'rolling') && !standing.fixture) {
         standing.fixture = await this.workspace.newFolder();
         await this.#runJob({ ...job, kind: 'fill' }, contender, standing.fixture);
       }
-      folder = await this.workspace.newFolder(standing.fixture);
+      folder = job.kind === 'rolling' ? (standing.fixture as string) : await this.workspace.newFolder(standing.fixture);
       const name = `${contender} ${title} ${standing.trials.length + 1}`.replace(/\W+/g, '-');
       const profile = this.settings.profile && join(this.settings.profile, name);
       standing.trials.push(
@@ -131,7 +132,7 @@ class Runner {
       const kind = error instanceof UnsupportedError ? 'skipped' : 'failed';
       this.#outcome.omissions.push({ kind, contender, scenario: title, reason: messageOf(error) });
     } finally {
-      if (folder) await this.workspace.remove(folder);
+      if (folder && folder !== standing.fixture) await this.workspace.remove(folder);
     }
   }
 

@@ -21,6 +21,11 @@ function budget({ count, duration }: Settings, most = Number.MAX_SAFE_INTEGER): 
   return count === undefined ? { count: most, duration } : { count };
 }
 
+/** For the workloads whose calls are slow, or whose processes share a core. */
+function longer(settings: Settings): Settings {
+  return { ...settings, duration: 2 * settings.duration };
+}
+
 /** Unless told a count, the sets stop before they would outgrow Larder's default limits. */
 function setReadJob(settings: Settings, size: number, concurrency = 1, processes = 1): SetReadJob {
   const most = Math.max(1, Math.floor(Math.min(1_000_000, (200 * MiB) / size) / processes));
@@ -89,8 +94,7 @@ export const WORKLOADS: Record<string, Workload> = {
           title: `${formatSize(size)} values, ${processes === 1 ? 'one process' : `${processes} processes`}`,
           parameters: { size, processes },
           contenders: KEY_VALUE_STORES,
-          // Longer, because processes that share a core take a while to get their code compiled.
-          job: setReadJob({ ...settings, duration: 2 * settings.duration }, size, 1, processes),
+          job: setReadJob(longer(settings), size, 1, processes),
         })),
       ),
   },
@@ -140,7 +144,7 @@ export const WORKLOADS: Record<string, Workload> = {
           title: `FifoCache, ${formatCount(entries)} files of 1 KiB`,
           parameters: { size: KiB, entries },
           contenders: ['fifo'],
-          job: { kind: 'reopen', size: KiB, entries, limits, pace: budget(settings), newKeys: true },
+          job: { kind: 'rolling', size: KiB, entries, limits, pace: budget(longer(settings)) },
         };
       }),
   },
@@ -176,7 +180,7 @@ export const WORKLOADS: Record<string, Workload> = {
           kind: 'http',
           size,
           urls: Math.min(settings.count ?? 200, Math.ceil((200 * MiB) / size)),
-          hits: budget({ ...settings, duration: 2 * settings.duration }),
+          hits: budget(longer(settings)),
         },
       })),
   },
