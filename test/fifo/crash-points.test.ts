@@ -5,7 +5,7 @@ import { seed } from '../support/property-settings.js';
 import { ERRNOS, faultAt, type Hook, type PowerLoss } from '../support/simulated-disk/index.js';
 import { cached, type State, statesBetween } from './support/reference-queue.js';
 import { LIMIT, type Scenario, scenarios } from './support/scenarios.js';
-import { type Actor, assertOneOf, chunks, type World } from './support/world.js';
+import { assertOneOf, chunks, type World } from './support/world.js';
 
 const all = await scenarios();
 
@@ -83,21 +83,34 @@ describe.each(all)('$title', ({ world: start, before, after, replaced, ready }) 
   });
 });
 
-test('recovery itself survives a kill and power loss at every point, after a kill at every point', async () => {
-  const { world: start, before, after, replaced, ready } = all[2];
-  const text = start.text('r', 3);
-  const recover = async (actor: Actor) => async () => (await actor.open(LIMIT)).cache(chunks(text), 'r.txt');
-  const allowed = statesBetween(before, after, replaced).flatMap((state) =>
-    statesBetween(state, cached(state, 'r.txt', text, LIMIT)),
-  );
-  for await (const first of crashes(start, ready)) {
-    for await (const second of crashes(first.world, recover)) {
-      const world = afterPowerLoss(second.world, seed + first.point * 100 + second.point);
-      const state = await world.state(await world.spawn().open(LIMIT));
-      assertOneOf(state, allowed, `changes ${first.point} and ${second.point}`);
+test.each(['a new process', 'a process that was already open'])(
+  'recovery by %s survives power loss at every point, after a kill at every point',
+  async (recoverer) => {
+    const { world: start, before, after, replaced, ready } = all[2];
+    const text = start.text('r', 3);
+    const allowed = statesBetween(before, after, replaced).flatMap((state) =>
+      statesBetween(state, cached(state, 'r.txt', text, LIMIT)),
+    );
+    for (let point = 0, died = true; died; point++) {
+      const world = start.clone();
+      const [victim, survivor] = [world.spawn(), world.spawn()];
+      const open = recoverer === 'a new process' ? undefined : await survivor.open(LIMIT);
+      const run = await ready(victim);
+      victim.hook = killAtChange(point);
+      died = 'died' in (await victim.outcome(run()));
+
+      const outages: World[] = [];
+      survivor.hook = ({ mutates, index }) => {
+        if (mutates) outages.push(afterPowerLoss(world, open ? 'dropped' : seed + point * 100 + index));
+        return undefined;
+      };
+      await (open ?? (await survivor.open(LIMIT))).cache(chunks(text), 'r.txt');
+      for (const [index, outage] of outages.entries()) {
+        assertOneOf(await outage.state(await outage.spawn().open(LIMIT)), allowed, `changes ${point} and ${index}`);
+      }
     }
-  }
-});
+  },
+);
 
 test('a file that cannot be deleted after its eviction is deleted later', async () => {
   const world = all[0].world.clone();

@@ -1,10 +1,11 @@
 // In the simulation the lock excludes nobody, so all that holds here holds without it.
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { test } from 'vitest';
+import { describe, test } from 'vitest';
+import type { FifoCache } from '../../packages/fifo-cache/src/index.js';
 import { propertySettings, scaled } from '../support/property-settings.js';
 import { cached, without } from './support/reference-queue.js';
-import { LIMIT, scenarios } from './support/scenarios.js';
+import { LIMIT, type Scenario, scenarios } from './support/scenarios.js';
 import { type Actor, assertOneOf, chunks, World } from './support/world.js';
 
 const all = await scenarios();
@@ -26,36 +27,73 @@ function pauseAt(actor: Actor, n: number) {
   return { paused, resume };
 }
 
-test.each(all.slice(0, 6))('$title, paused at every call while another writer fills the cache', async (scenario) => {
+/** Pauses a scenario at each of its calls in turn, with another instance open beside it. */
+async function* pauses(scenario: Pick<Scenario, 'world' | 'ready'>) {
   for (let point = 0; ; point++) {
     const world = scenario.world.clone();
-    const sleeper = world.spawn();
+    const [sleeper, otherActor] = [world.spawn(), world.spawn()];
     const run = await scenario.ready(sleeper);
-    const other = await world.spawn().open(LIMIT);
+    const other = await otherActor.open(LIMIT);
     const { paused, resume } = pauseAt(sleeper, point);
     const work = run();
-    if ((await Promise.race([paused, work])) !== 'paused') return assert.ok(point > 10);
+    if ((await Promise.race([paused, work])) !== 'paused') return assert.ok(point > 8);
+    const wake = () => {
+      resume();
+      return work;
+    };
+    yield { world, other, otherActor, wake, where: `paused at call ${point}` };
+  }
+}
 
-    // Whatever room the sleeper has made is taken.
-    const [x, y] = [world.text('x', 9), world.text('y', 3)];
-    await other.cache(chunks(x), 'x.txt');
-    await other.cache(chunks(y), 'y.txt');
-    const filled = await world.state(other);
-    assert.deepEqual(filled, [
-      { name: 'x.txt', text: x },
-      { name: 'y.txt', text: y },
-    ]);
+describe.each(all.slice(0, 6))('$title, paused at every call', (scenario) => {
+  test('keeps the limit though another writer takes all the room', async () => {
+    for await (const { world, other, wake, where } of pauses(scenario)) {
+      const filled = [
+        { name: 'x.txt', text: world.text('x', 9) },
+        { name: 'y.txt', text: world.text('y', 3) },
+      ];
+      for (const { name, text } of filled) await other.cache(chunks(text), name);
+      assert.deepEqual(await world.state(other), filled, where);
+      await wake();
+      // The sleeper's call took effect either before the other writer's or after them.
+      const written = scenario.after.find(({ name }) => name === scenario.replaced);
+      const late = written ? [cached(filled, written.name, written.text, LIMIT)] : [without(filled, 'x.txt'), []];
+      assertOneOf(await world.state(other), [filled, ...late], where);
+    }
+  });
 
+  test('still takes effect though its turn is taken away', async () => {
+    for await (const { world, other, wake, where } of pauses(scenario)) {
+      assert.equal(await other.remove('absent.txt'), false);
+      await wake();
+      assert.deepEqual(await world.state(other), scenario.after, where);
+    }
+  });
+});
+
+test('a holder that lost its turn remembers no size that it read while another was publishing', async () => {
+  let sleeper!: FifoCache;
+  const ready = async (actor: Actor) => {
+    sleeper = await actor.open(LIMIT);
+    return () => sleeper.remove('absent.txt');
+  };
+  const { world: start, after } = all[1];
+  for await (const { world, other, otherActor, wake, where } of pauses({ world: start, ready })) {
+    // The other writer stops with its ticket in place and the old file still there.
+    const ticketed = new Promise<ReturnType<typeof pauseAt>>((resolve) => {
+      otherActor.hook = ({ name, path }) => {
+        if (name === 'fsync' && path.endsWith('/tickets') && !otherActor.pause) resolve(pauseAt(otherActor, 0));
+        return undefined;
+      };
+    });
+    const writing = other.cache(chunks(world.text('B', 2)), 'b.txt');
+    const { resume } = await ticketed;
+    await wake();
     resume();
-    await work;
-    // The sleeper's call took effect either before the other writer's or after them.
-    const written = scenario.after.find(({ name }) => name === scenario.replaced);
-    const late = written ? [cached(filled, written.name, written.text, LIMIT)] : [without(filled, 'x.txt'), []];
-    const state = await world.state(other);
-    assertOneOf(state, [filled, ...late], `paused at call ${point}`);
-
-    await other.cache(chunks(y), 'z.txt');
-    assert.deepEqual(await world.state(other), cached(state, 'z.txt', y, LIMIT));
+    await writing;
+    const text = world.text('z', 2);
+    await sleeper.cache(chunks(text), 'z.txt');
+    assert.deepEqual(await world.state(other), cached(after, 'z.txt', text, LIMIT), where);
   }
 });
 

@@ -8,7 +8,6 @@ export const FOLDER = '/cache/managed';
 export const STATE = `${FOLDER}/.larder-fifo-1`;
 
 const PUBLISHED = /^\/cache\/managed\/[^/]+\.txt$/;
-const running = new Map<string, DiskProcess>();
 let lastOwner = 0;
 
 export type Actor = ReturnType<World['spawn']>;
@@ -27,6 +26,7 @@ export class World {
   /** Collected, because the cache would take an exception from the disk for a disk error. */
   readonly #violations: string[] = [];
   readonly #texts: Set<string>;
+  readonly #processes = new Map<string, DiskProcess>();
 
   constructor(disk = new SimulatedDisk(), texts = new Set<string>()) {
     this.disk = disk;
@@ -35,7 +35,6 @@ export class World {
 
   /** The disk as it is now, with all its processes gone. */
   clone() {
-    running.clear();
     const copy = new World(this.disk.clone(), this.#texts);
     copy.ceiling = this.ceiling;
     copy.#violations.push(...this.#violations);
@@ -57,8 +56,8 @@ export class World {
       changed = call.mutates && [call.path, call.target].some((path) => path?.endsWith('.txt'));
       return actor.hook?.(call);
     });
-    running.set(owner, process);
-    const isRunning = (other: string) => running.get(other)?.dead === false;
+    this.#processes.set(owner, process);
+    const isRunning = (other: string) => this.#processes.get(other)?.dead === false;
     const platform = simulatedPlatform(process, owner, isRunning, () => actor.pause?.());
     const actor = {
       process,
