@@ -1,17 +1,19 @@
+export { DiskLruCache } from './cache/disk-lru-cache.js';
+export { EditorOutputStream } from './cache/editor-output-stream.js';
+export { OptionalStream } from './cache/optional-stream.js';
+export { SnapshotInputStream } from './cache/snapshot-input-stream.js';
 export type {
   ByteRange,
-  CacheStats,
   ClearOptions,
   DiskLruCacheOptions,
   EditOptions,
   EntryInfo,
-  Eviction,
   Lease,
   Limits,
-  SerialExecutor,
   ValueSource,
-  VerifyOptions,
-  VerifyReport,
   WriteOptions,
 } from './cache/types.js';
 export { LarderError, type LarderErrorCode } from './platform/errors.js';
+export type { CacheStats, Eviction } from './store/reporter.js';
+export type { SerialExecutor } from './upkeep/executor.js';
+export type { VerifyOptions, VerifyReport } from './upkeep/verify.js';

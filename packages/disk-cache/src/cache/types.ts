@@ -1,9 +1,6 @@
 import type { LarderError } from '../platform/errors.js';
-
-/** Runs the cache's background work. Tasks never reject, and must run one at a time in the order given. */
-export interface SerialExecutor {
-  execute(task: () => Promise<void>): void;
-}
+import type { Eviction } from '../store/reporter.js';
+import type { SerialExecutor } from '../upkeep/executor.js';
 
 /** The bounds of a cache: each a positive integer or `Infinity`. */
 export interface Limits {
@@ -34,13 +31,6 @@ export interface DiskLruCacheOptions extends Limits {
   onError?: (error: LarderError) => void;
   /** Told of every entry that this instance dropped by itself. */
   onEvict?: (eviction: Eviction) => void;
-}
-
-export interface Eviction {
-  key: string;
-  /** Bytes of the value. */
-  size: number;
-  reason: 'size' | 'count' | 'expired' | 'damaged' | 'disk-full';
 }
 
 export interface WriteOptions {
@@ -88,29 +78,4 @@ export interface Lease extends AsyncDisposable {
 export interface ClearOptions {
   prefix?: string;
   tag?: string;
-}
-
-export interface VerifyOptions {
-  /** Drops the damaged entries and deletes the orphans. */
-  repair?: boolean;
-  onProgress?: (progress: { checked: number; total: number }) => void;
-}
-
-export interface VerifyReport {
-  /** How many entries were read. */
-  checked: number;
-  /** Keys whose value is missing or fails its checksum. */
-  damaged: string[];
-  /** Names of the cache's own files that no entry uses. */
-  orphans: string[];
-}
-
-/** Counted by one instance since it opened. */
-export interface CacheStats {
-  hits: number;
-  misses: number;
-  writes: number;
-  evictions: number;
-  expirations: number;
-  errors: number;
 }

@@ -31,3 +31,44 @@ export class LarderError extends Error {
     this.code = code;
   }
 }
+
+/** The `code` of one of Node's system errors, such as `ENOENT`. */
+export function systemCode(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException | undefined)?.code;
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** Quotes a user's text for a message: short, and with nothing that a terminal would act on. */
+export function quote(text: string): string {
+  const shown = text.length > 80 ? `${text.slice(0, 80)}…` : text;
+  return JSON.stringify(shown).replace(
+    /[\p{Cc}\p{Bidi_Control}]/gu,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+export function invalidArgument(message: string, options?: { cause?: unknown }): LarderError {
+  return new LarderError('ERR_INVALID_ARGUMENT', message, options);
+}
+
+/** Types whatever the disk threw while the cache was `doing` something. */
+export function asFault(error: unknown, doing: string): LarderError {
+  if (error instanceof LarderError) return error;
+  const isFull = systemCode(error) === 'ENOSPC' || systemCode(error) === 'EDQUOT';
+  return new LarderError(isFull ? 'ERR_DISK_FULL' : 'ERR_DISK', `The cache could not ${doing}: ${messageOf(error)}`, {
+    cause: error,
+  });
+}
+
+export function isMissing(error: unknown): boolean {
+  return systemCode(error) === 'ENOENT';
+}
+
+/** For `catch`: a file that is not there gives `undefined`, and any other failure goes on. */
+export function ignoreMissing(error: unknown): undefined {
+  if (!isMissing(error)) throw error;
+  return undefined;
+}

@@ -1,0 +1,93 @@
+import { admissibleCount } from './admission.js';
+import { BatchWriter } from './batch-writer.js';
+import type { Change, KeyChange, Labels } from './changes.js';
+import type { FinishedValue } from './draft.js';
+import type { Store } from './store.js';
+
+/** How writers wait for upkeep. */
+export interface BackPressure {
+  /** Resolves after the next trim, and rejects if it failed. */
+  trimmed(): Promise<void>;
+  /** A promise to await if upkeep has fallen far behind. */
+  relief(): Promise<void> | undefined;
+}
+
+/** Carries out an instance's changes in the order they came, batching those that come together. None rejects. */
+export class Committer {
+  readonly #store: Store;
+  readonly #backPressure: BackPressure;
+  readonly #batchWriter: BatchWriter;
+  readonly #queue: Change[] = [];
+  #isDraining = false;
+  #isGathering = false;
+
+  constructor(store: Store, backPressure: BackPressure) {
+    this.#store = store;
+    this.#backPressure = backPressure;
+    this.#batchWriter = new BatchWriter(store);
+  }
+
+  /** Changes have just come, and will be written as soon as the pacer allows. */
+  get isGathering(): boolean {
+    return this.#isGathering;
+  }
+
+  put(key: string, value: FinishedValue, labels: Labels): Promise<boolean> {
+    return new Promise((settle) => this.#submit({ type: 'put', key, result: false, settle, value, labels }));
+  }
+
+  remove(key: string): Promise<boolean> {
+    return new Promise((settle) => this.#submit({ type: 'remove', key, result: false, settle }));
+  }
+
+  /** Runs `job` in its place among the changes. */
+  inTurn<T>(job: () => Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => this.#submit({ type: 'step', run: () => job().then(resolve, reject) }));
+  }
+
+  /** Resolves when everything submitted so far has been carried out. */
+  async drained(): Promise<void> {
+    if (this.#isDraining) await this.inTurn(async () => {});
+  }
+
+  close(): Promise<void> {
+    return this.inTurn(() => this.#batchWriter.close());
+  }
+
+  #submit(change: Change): void {
+    this.#queue.push(change);
+    if (!this.#isDraining) void this.#drain();
+  }
+
+  async #drain(): Promise<void> {
+    const queue = this.#queue;
+    const { journal, pacer } = this.#store;
+    this.#isDraining = true;
+    this.#isGathering = true;
+    // Even a bare tick lets everyone who woke up together join the batch.
+    await pacer.pause();
+    this.#isGathering = false;
+    for (let next = queue[0]; next; next = queue[0]) {
+      if (next.type === 'step') {
+        queue.shift();
+        await next.run();
+        continue;
+      }
+      try {
+        const relief = next.type === 'put' && this.#backPressure.relief();
+        if (relief) await relief;
+        if (!journal.poll()) await journal.catchUp();
+        const count = this.#store.isOwnVersion ? admissibleCount(this.#store, queue) : 1;
+        await (count > 0 ? this.#batchWriter.write(this.#take(count)) : this.#backPressure.trimmed());
+      } catch (error) {
+        await this.#batchWriter.fail(this.#take(1), error);
+      }
+      if (queue.length > 0) await pacer.pause();
+    }
+    this.#isDraining = false;
+  }
+
+  #take(count: number): KeyChange[] {
+    return this.#queue.splice(0, count) as KeyChange[];
+  }
+}

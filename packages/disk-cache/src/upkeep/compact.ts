@@ -1,0 +1,57 @@
+import { join } from 'node:path';
+import { encodeCheckpoint } from '../journal/checkpoint.js';
+import { compareGenerations, createJournal, listGenerations } from '../journal/generations.js';
+import type { Disk } from '../platform/disk.js';
+import { ignoreMissing } from '../platform/errors.js';
+import type { Generation } from '../platform/layout.js';
+import type { Pacer } from '../platform/pacer.js';
+import type { Store } from '../store/store.js';
+
+/** Moves every process on to a new journal file, writes the state between the two, and deletes what came before. */
+export async function compact(store: Store, pacer: Pacer): Promise<void> {
+  const { disk, journal } = store;
+  await journal.catchUp();
+  const current = journal.generation;
+  if (!current) return;
+  const next: Generation = { number: current.number + 1, id: disk.platform.randomId() };
+  try {
+    // The file comes before the seal that names it, so nobody who follows a seal has to make one.
+    await createJournal(disk, next);
+    await disk.syncFolder(disk.layout.journals);
+  } catch (error) {
+    await disk.remove(disk.layout.journal(next)).catch(() => {});
+    throw error;
+  }
+  await journal.seal(current, next.id);
+
+  const won = store.wonSeal;
+  store.wonSeal = undefined;
+  if (won?.successor.id === next.id) {
+    // A later compaction may delete the unfinished file, and then this checkpoint is not needed.
+    await disk.publish(disk.layout.checkpoint(next), await encodeCheckpoint(won.snapshot, pacer)).catch(ignoreMissing);
+  } else if (journal.generation?.id === current.id) {
+    // The seal was torn, so nobody can be in the new file.
+    await disk.remove(disk.layout.journal(next));
+  }
+  await deleteOldGenerations(disk);
+}
+
+/** Deletes what the newest checkpoint has made needless. Gives whether a compaction was left unfinished. */
+export async function deleteOldGenerations(disk: Disk): Promise<boolean> {
+  const { files, base } = await listGenerations(disk);
+  if (!base) return false;
+  const hasJournal = (generation: Generation): boolean =>
+    files.some((file) => file.kind === 'journal' && compareGenerations(file, generation) === 0);
+  const needless = files.filter((file) =>
+    file.number <= base.number
+      ? compareGenerations(file, base) !== 0 || file.kind === 'unfinished'
+      : file.kind !== 'journal' && !hasJournal(file),
+  );
+  if (needless.length > 0) {
+    // The checkpoint's writer may not have lived to sync its name.
+    await disk.syncFolder(disk.layout.journals);
+    // Oldest first: a reader takes a gap behind an existing file for damage.
+    for (const { name } of needless) await disk.remove(join(disk.layout.journals, name));
+  }
+  return files.some((file) => file.number > base.number && hasJournal(file));
+}

@@ -1,0 +1,75 @@
+import type { ValueFile } from '../journal/cache-index.js';
+import type { Entry } from '../journal/records.js';
+import type { Pacer } from '../platform/pacer.js';
+import { MAX_BATCH, type Store } from '../store/store.js';
+import { deleteGarbage, sweep } from './sweep.js';
+
+/** Each time the disk is found full, the cache gives up this share of its files. */
+const SHARE_PER_STEP = 0.1;
+/** It keeps this share of what it had at first: if that is not enough, something else is eating the disk. */
+const SHARE_KEPT = 0.5;
+/** After this long without a full disk, the next one counts as new. */
+const EPISODE_MILLISECONDS = 60_000;
+
+/** Gives up whole files when the disk is full, since copying entries out of them would need room. */
+export class FullDiskRelief {
+  readonly #store: Store;
+  readonly #pacer: Pacer;
+  #floor = 0;
+  #lastFullAt = -Infinity;
+
+  constructor(store: Store, pacer: Pacer) {
+    this.#store = store;
+    this.#pacer = pacer;
+  }
+
+  async giveUpSpace(): Promise<void> {
+    const store = this.#store;
+    // It needs the journal, which may be what has no room.
+    await sweep(store, this.#pacer).catch(() => {});
+    let footprint = 0;
+    for (const file of store.index.files.values()) footprint += file.end;
+    const now = store.clock.elapsed();
+    if (now - this.#lastFullAt > EPISODE_MILLISECONDS) this.#floor = 0;
+    this.#lastFullAt = now;
+    this.#floor = Math.max(this.#floor, SHARE_KEPT * footprint);
+
+    const goal = footprint * (1 - SHARE_PER_STEP) + store.garbageBytes;
+    const victims: ValueFile[] = [];
+    for (const file of this.#leastUsefulFirst()) {
+      if (footprint <= goal) break;
+      if (file.liveCount > 0 && footprint - file.end < this.#floor) continue;
+      victims.push(file);
+      footprint -= file.end;
+    }
+    await deleteGarbage(store, true);
+    await this.#giveUp(victims);
+    await deleteGarbage(store, true);
+  }
+
+  /** Segments that are mostly dead, and then the files of the least recently used entries. */
+  #leastUsefulFirst(): Set<ValueFile> {
+    const { index } = this.#store;
+    const mostlyDead = [...index.segments].filter(({ liveBytes, end }) => liveBytes < end / 2);
+    const files = new Set(mostlyDead.sort((a, b) => a.liveBytes / a.end - b.liveBytes / b.end));
+    for (const entry of index.table.entries()) files.add(index.fileOf(entry));
+    return files;
+  }
+
+  async #giveUp(files: ValueFile[]): Promise<void> {
+    const store = this.#store;
+    const entries = files.flatMap((file) => [...store.index.entriesIn(file)]);
+    // The files go before the records, which may need their room. Meanwhile the entries are plain misses.
+    for (const entry of entries) store.owedRemovals.add(entry);
+    for (const file of files) {
+      store.segments.forget(file.id);
+      await store.disk.remove(store.disk.layout.valueFile(file));
+    }
+    await store.disk.allClosed();
+    for (let at = 0; at < entries.length; at += MAX_BATCH) {
+      await store.evict(entries.slice(at, at + MAX_BATCH).map((entry): [Entry, 'disk-full'] => [entry, 'disk-full']));
+      await this.#pacer.pause();
+    }
+    for (const { id } of files) await store.retire(id);
+  }
+}
