@@ -9,7 +9,7 @@ function pathsIn(directory: string): string[] {
   return readdirSync(directory, { recursive: true, encoding: 'utf8' }).map((name) => join(directory, name));
 }
 
-function filesIn(directory: string): string[] {
+export function filesIn(directory: string): string[] {
   return pathsIn(directory).filter((path) => lstatSync(path).isFile());
 }
 

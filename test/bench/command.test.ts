@@ -1,0 +1,76 @@
+import { execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { expect, test, vi } from 'vitest';
+import { temporaryFolder } from '../support/temporary-folder.js';
+
+const MAIN = fileURLToPath(new URL('../../bench/dist/main.js', import.meta.url));
+
+/** Runs the command as npm does when it is typed in `folder`. */
+function bench(folder, commandLine) {
+  const env = { ...process.env, INIT_CWD: folder };
+  return new Promise((resolve) => {
+    execFile(process.execPath, [MAIN, ...commandLine.split(' ')], { env }, (error, stdout, stderr) =>
+      resolve({ code: error?.code ?? 0, stdout, stderr }),
+    );
+  });
+}
+
+test('a tiny run measures, saves its report and chart, and removes only its own subfolder', async () => {
+  const folder = temporaryFolder();
+  // With room for two, an LRU hits on the second and the third a.
+  writeFileSync(join(folder, 'trace.txt'), [...'abacabc'].join('\n'));
+  const { code, stdout, stderr } = await bench(
+    folder,
+    '--directory . --peers floor --workloads set-read,processes --sizes 1k --concurrency 4 --processes 2 --count 20 ' +
+      '--repeats 1 --trace trace.txt --trace-limits 2 --json --save run.json --chart run.svg',
+  );
+  expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
+
+  const { rows, omissions } = JSON.parse(stdout);
+  expect(omissions).toEqual([]);
+  expect(rows.map((row) => `${row.workload} ${row.contender} ${row.phase} ${row.samples[0].operations}`)).toEqual([
+    'set-read larder set 20',
+    'set-read larder read 20',
+    'set-read floor set 20',
+    'set-read floor read 20',
+    'processes larder set 20',
+    'processes larder read 20',
+    'processes larder set 40',
+    'processes larder read 40',
+    'trace larder read, set on a miss 7',
+  ]);
+  expect(rows.at(-1).measures.hits.median).toBe(2);
+  expect(rows[2].measures.diskUsed.median).toBeGreaterThanOrEqual(20 * 1024);
+
+  expect(readdirSync(folder).sort()).toEqual(['run.json', 'run.svg', 'trace.txt']);
+  expect(readFileSync(join(folder, 'run.json'), 'utf8')).toBe(stdout);
+  expect(readFileSync(join(folder, 'run.svg'), 'utf8')).toContain('>set, 4 at once<');
+  expect((await bench(folder, '--from run.json --markdown')).stdout).toContain('### 1 KiB values, 2 processes');
+});
+
+test.skipIf(process.platform === 'win32')('an interrupted run leaves nothing behind', async () => {
+  const folder = temporaryFolder();
+  const child = spawn(process.execPath, [MAIN, '--directory', folder, '--peers', 'none', '--repeats', '100']);
+  try {
+    await vi.waitUntil(() => readdirSync(folder).length > 0, { timeout: 30_000 });
+  } finally {
+    child.kill('SIGINT');
+  }
+  expect(await once(child, 'exit')).toEqual([130, null]);
+  expect(readdirSync(folder)).toEqual([]);
+});
+
+test.each([
+  ['--trace trace.txt', /trace\.txt: line 2 \(b,big\)/],
+  ['--directory missing', /--directory must be an existing folder/],
+  ['--chart missing/run.svg', /--chart must be a file that you can write/],
+  ['--from trace.txt', /--from must be a file that --save wrote/],
+])('%s is refused before anything runs', async (commandLine, message) => {
+  const folder = temporaryFolder();
+  writeFileSync(join(folder, 'trace.txt'), 'a,1\nb,big\n');
+  const result = await bench(folder, `--peers none ${commandLine}`);
+  expect(result).toEqual({ code: 2, stdout: '', stderr: expect.stringMatching(message) });
+});
