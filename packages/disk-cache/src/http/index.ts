@@ -1,0 +1,2 @@
+export { HttpResponseCache } from './http-response-cache.js';
+export type { HttpResponseCacheOptions } from './options.js';

@@ -1,0 +1,42 @@
+import type { CacheRequest } from '../messages.js';
+import { type Directives, parseDirectives, parseTokens } from './fields.js';
+
+const SAFE_METHODS = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE']);
+const ANSWERED_BY_SERVER_ONLY = ['range', 'if-range', 'if-match', 'if-unmodified-since'];
+
+/** What a request's method, directives and fetch cache mode allow the cache to do. */
+export interface RequestRules {
+  directives: Directives;
+  /** The method may change the resource. */
+  unsafe: boolean;
+  mayRead: boolean;
+  mayWrite: boolean;
+  mayUseNetwork: boolean;
+  /** A stored response must be confirmed by the server, however fresh. */
+  mustValidate: boolean;
+  /** A stored response will do, however stale. */
+  takesAnyAge: boolean;
+}
+
+export function requestRules({ method, headers, hasBody, mode }: CacheRequest): RequestRules {
+  const directives = parseDirectives(headers['cache-control']);
+  const cacheable =
+    (method === 'GET' || method === 'HEAD') &&
+    !hasBody &&
+    mode !== 'no-store' &&
+    !directives.has('no-store') &&
+    !ANSWERED_BY_SERVER_ONLY.some((name) => name in headers);
+  return {
+    directives,
+    unsafe: !SAFE_METHODS.has(method),
+    mayRead: cacheable && mode !== 'reload',
+    mayWrite: cacheable,
+    mayUseNetwork: mode !== 'only-if-cached' && !directives.has('only-if-cached'),
+    mustValidate:
+      mode === 'no-cache' ||
+      directives.has('no-cache') ||
+      directives.get('max-age') === '0' ||
+      (directives.size === 0 && parseTokens(headers.pragma).includes('no-cache')),
+    takesAnyAge: mode === 'force-cache' || mode === 'only-if-cached',
+  };
+}
