@@ -1,0 +1,1 @@
+export { KeyvLarder, type KeyvLarderOptions } from './keyv-larder.js';

@@ -1,0 +1,83 @@
+import { LarderError, type LarderErrorCode } from '../index.js';
+import type { SetOptions } from './cache.js';
+
+/** Past this, `setTimeout` fires at once. */
+export const LONGEST_TIMER = 2 ** 31 - 1;
+
+export function invalidArgument(message: string): LarderError {
+  return new LarderError('ERR_INVALID_ARGUMENT', message);
+}
+
+export function hasCode(error: unknown, code: LarderErrorCode): error is LarderError {
+  return error instanceof LarderError && error.code === code;
+}
+
+/** Whether a cache refused a write for the caller's mistake, rather than failed. */
+export function isRefusal(error: unknown): error is LarderError {
+  return hasCode(error, 'ERR_INVALID_VALUE') || hasCode(error, 'ERR_INVALID_ARGUMENT');
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function checkKey(key: string): void {
+  if (typeof key !== 'string') throw new LarderError('ERR_INVALID_KEY', `The key must be a string, not ${typeof key}.`);
+}
+
+/** Checks the arguments of `Cache.set`, and gives the lifetime asked for. */
+export function checkWrite(key: string, value: unknown, options: SetOptions | undefined): number | undefined {
+  checkKey(key);
+  if (value === undefined) {
+    throw new LarderError('ERR_INVALID_VALUE', 'undefined stands for a miss. Store null, or call remove().');
+  }
+  if (options === undefined) return undefined;
+  checkOptions(options, '{ ttl }');
+  checkPositive('ttl', options.ttl);
+  return options.ttl;
+}
+
+export function checkOptions(options: object, example: string): void {
+  if (typeof options !== 'object' || options === null) {
+    throw invalidArgument(`The options must be an object, such as ${example}.`);
+  }
+}
+
+export function checkPositive(name: string, milliseconds: number | undefined): void {
+  if (milliseconds !== undefined && !(typeof milliseconds === 'number' && milliseconds > 0)) {
+    throw invalidArgument(`${name} must be a positive number of milliseconds, or Infinity.`);
+  }
+}
+
+export function checkAtLeast(name: string, value: number, least: number): void {
+  if (!(typeof value === 'number' && value >= least)) {
+    throw invalidArgument(`${name} must be a number, ${least} or more.`);
+  }
+}
+
+export function checkCount(name: string, count: number, least: number): void {
+  if (count !== Infinity && !(Number.isSafeInteger(count) && count >= least)) {
+    throw invalidArgument(`${name} must be a whole number, ${least} or more, or Infinity.`);
+  }
+}
+
+export function checkCallbacks(callbacks: Record<string, unknown>): void {
+  for (const [name, callback] of Object.entries(callbacks)) {
+    if (callback !== undefined && typeof callback !== 'function') throw invalidArgument(`${name} must be a function.`);
+  }
+}
+
+export function hasMethods(object: unknown, names: readonly string[]): boolean {
+  return names.every((name) => typeof (object as Record<string, unknown> | undefined)?.[name] === 'function');
+}
+
+export function checkCache(name: string, cache: unknown): void {
+  if (hasMethods(cache, ['edit', 'lease'])) {
+    throw invalidArgument(`${name} is a DiskLruCache, which holds bytes. Wrap it: new ValueCache(diskCache).`);
+  }
+  if (!hasMethods(cache, ['get', 'set', 'has', 'remove', 'clear', 'keys'])) {
+    throw invalidArgument(
+      `${name} must be a Cache, with get, set, has, remove, clear and keys. Await a promise, and wrap a Keyv in KeyvCache.`,
+    );
+  }
+}

@@ -1,0 +1,16 @@
+export type { Cache, CacheEntry, SetOptions } from './cache.js';
+export type { Codec, CodecOptions } from './codecs.js';
+export { CompositeCache, type CompositeCacheOptions } from './composite/composite-cache.js';
+export { KeyvCache, type KeyvLike } from './keyv-cache.js';
+export { CacheLoader } from './loader/cache-loader.js';
+export type {
+  CacheLoaderOptions,
+  LoadManyOptions,
+  LoadOptions,
+  LoadResult,
+  LoadStrategy,
+  RetryOptions,
+} from './loader/types.js';
+export { MemoryCache, type MemoryCacheOptions } from './memory-cache.js';
+export { SecureCache, type SecureCacheOptions, type SecureSetOptions } from './secure/secure-cache.js';
+export { ValueCache, type ValueCacheOptions } from './value-cache.js';
