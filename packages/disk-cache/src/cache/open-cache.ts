@@ -49,7 +49,7 @@ export class OpenCache {
     this.upkeep = new Upkeep(store, executor);
     this.#committer = new Committer(store, this.upkeep);
     this.writes = new Writes(store, this.#committer, this.inFlight);
-    this.reads = new Reads(store, this.#committer, this.writes, this.inFlight);
+    this.reads = new Reads(store, this.writes, this.inFlight);
     this.buffers = bufferLoader(store);
   }
 

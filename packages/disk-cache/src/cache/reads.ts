@@ -1,5 +1,4 @@
 import type { Entry } from '../journal/records.js';
-import type { Committer } from '../store/committer.js';
 import type { Store } from '../store/store.js';
 import { Damage, type Loader, loadValue } from '../store/value-reader.js';
 import type { InFlight } from './in-flight.js';
@@ -8,13 +7,11 @@ import type { Writes } from './writes.js';
 /** The calls that look. A fault is reported and makes a miss. */
 export class Reads {
   readonly #store: Store;
-  readonly #committer: Committer;
   readonly #writes: Writes;
   readonly #inFlight: InFlight;
 
-  constructor(store: Store, committer: Committer, writes: Writes, inFlight: InFlight) {
+  constructor(store: Store, writes: Writes, inFlight: InFlight) {
     this.#store = store;
-    this.#committer = committer;
     this.#writes = writes;
     this.#inFlight = inFlight;
   }
@@ -25,7 +22,7 @@ export class Reads {
     const isHidden = this.#writes.hides(key);
     this.#inFlight.enter();
     try {
-      const turn = this.#turn();
+      const turn = this.#store.pacer.pause();
       if (turn) await turn;
       const result = isHidden ? undefined : await loadValue(store, key, loader);
       if (result instanceof Damage) {
@@ -68,7 +65,7 @@ export class Reads {
     const { journal, reporter } = this.#store;
     this.#inFlight.enter();
     try {
-      const turn = this.#turn();
+      const turn = this.#store.pacer.pause();
       if (turn) await turn;
       if (!journal.poll()) await journal.catchUp();
       return true;
@@ -78,10 +75,5 @@ export class Reads {
     } finally {
       this.#inFlight.leave();
     }
-  }
-
-  /** Yields to the event loop when that is due, and lets small writes made just before go first. */
-  #turn(): Promise<void> | undefined {
-    return this.#store.pacer.pause() ?? (this.#committer.isGathering ? Promise.resolve() : undefined);
   }
 }

@@ -34,8 +34,9 @@ export class Journal {
   readonly #writer: number;
   readonly #encoder: RecordEncoder;
   readonly #syncs = new GroupedJob(() => this.#sync());
-  /** Absent while the folder holds no journal. */
   #replay: Replay | undefined;
+  /** The last load found no journal, as opposed to having failed or being under way. */
+  #isAbsent = false;
   /** While it is set, it alone uses the replay's file. */
   #recovery: Promise<void> | undefined;
   /** Collects the results of the last append as its records are read back. */
@@ -80,23 +81,20 @@ export class Journal {
     if (this.#recovery) await this.#recovery.catch(() => {});
     for (let attempt = 0; !(this.poll() && (need === 'read' || this.#replay?.file.canAppend)); attempt++) {
       if (attempt === MAX_ATTEMPTS) throw unsteadyJournal();
-      const isOwnRecovery = this.#recovery === undefined;
-      this.#recovery ??= this.#recover(need).finally(() => {
-        this.#recovery = undefined;
-      });
-      const recovery = this.#recovery;
-      // A reader is not failed by a writer's recovery, which needs more.
-      if (
-        !isOwnRecovery &&
-        need === 'read' &&
-        (await recovery.then(
+      if (this.#recovery) {
+        // Its failure may be its own caller's affair: a writer needs more than a reader does.
+        const isDone = await this.#recovery.then(
+          () => true,
           () => false,
-          () => this.#replay,
-        ))
-      )
-        continue;
-      await recovery;
-      if (!this.#replay && need !== 'create') return;
+        );
+        if (!isDone) continue;
+      } else {
+        this.#recovery = this.#recover(need).finally(() => {
+          this.#recovery = undefined;
+        });
+        await this.#recovery;
+      }
+      if (this.#isAbsent && need !== 'create') return;
     }
   }
 
@@ -112,7 +110,7 @@ export class Journal {
       let file = this.#writableFile();
       for (; !file; file = this.#writableFile()) {
         await this.catchUp('append');
-        if (!this.#replay) return records.map(() => false);
+        if (this.#isAbsent) return records.map(() => false);
       }
       if (outcomes.length >= records.length) return outcomes;
       const landed = outcomes.length;
@@ -189,6 +187,7 @@ export class Journal {
 
   #adopt(replay: Replay | undefined): void {
     this.#replay = replay;
+    this.#isAbsent = !replay;
     this.index = replay?.index ?? new CacheIndex();
     this.#listener.onReloaded();
     if (!replay) return;

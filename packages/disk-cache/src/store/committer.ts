@@ -19,17 +19,11 @@ export class Committer {
   readonly #batchWriter: BatchWriter;
   readonly #queue: Change[] = [];
   #isDraining = false;
-  #isGathering = false;
 
   constructor(store: Store, backPressure: BackPressure) {
     this.#store = store;
     this.#backPressure = backPressure;
     this.#batchWriter = new BatchWriter(store);
-  }
-
-  /** Changes have just come, and will be written as soon as the pacer allows. */
-  get isGathering(): boolean {
-    return this.#isGathering;
   }
 
   put(key: string, value: FinishedValue, labels: Labels): Promise<boolean> {
@@ -63,10 +57,8 @@ export class Committer {
     const queue = this.#queue;
     const { journal, pacer } = this.#store;
     this.#isDraining = true;
-    this.#isGathering = true;
     // Even a bare tick lets everyone who woke up together join the batch.
     await pacer.pause();
-    this.#isGathering = false;
     for (let next = queue[0]; next; next = queue[0]) {
       if (next.type === 'step') {
         queue.shift();

@@ -41,6 +41,7 @@ export class Draft {
   #file: number | undefined;
   #isDead = false;
   #writing: Promise<void> | undefined;
+  #discarding: Promise<void> | undefined;
 
   constructor(store: Store, labelSize: number) {
     this.#store = store;
@@ -93,7 +94,12 @@ export class Draft {
     return { file: this.#file as number, length: this.#written, checksums: this.#checksums.list };
   }
 
-  async discard(): Promise<void> {
+  discard(): Promise<void> {
+    this.#discarding ??= this.#discard();
+    return this.#discarding;
+  }
+
+  async #discard(): Promise<void> {
     this.#isDead = true;
     this.#stage = NOTHING;
     this.#staged = 0;
@@ -101,7 +107,6 @@ export class Draft {
     const file = this.#file;
     if (file === undefined) return;
     const path = this.#path();
-    this.#file = undefined;
     await this.#store.disk.remove(path).catch(() => this.#store.deleteLater(path, this.#written));
     await this.#store.retire(file);
   }
