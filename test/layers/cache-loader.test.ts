@@ -3,6 +3,8 @@ import { CacheLoader, CompositeCache, MemoryCache, ValueCache } from '@larder/di
 import { describe, expect, it } from 'vitest';
 import { collect, controlledCache, deferred, openDisk, settle, stopClock, withCode } from './support/caches.js';
 
+const HOUR = 3_600_000;
+
 /** A loader whose loads wait in `loads` until the test settles them. */
 function manual(options = {}) {
   const cache = controlledCache();
@@ -28,7 +30,7 @@ function counting(options = {}) {
     if (source.isDown) throw source.error;
     return source.loads;
   };
-  return { ...manual({ load, ttl: 1000, staleFor: 5000, ...options }), source };
+  return { ...manual({ load, ttl: HOUR, staleFor: 5 * HOUR, ...options }), source };
 }
 
 const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
@@ -66,7 +68,7 @@ describe('simultaneous calls', () => {
 });
 
 describe('strategies', () => {
-  const ages = { fresh: 999, stale: 1000, gone: 6000 };
+  const ages = { fresh: HOUR - 1, stale: HOUR, gone: 6 * HOUR };
 
   it.each([
     // strategy, cached value, source is down, result, loads
@@ -125,7 +127,7 @@ describe('strategies', () => {
     const start = () =>
       counting({ cache: new CompositeCache([new MemoryCache({ ttl: 50 }), disk], { timeout: Infinity }) }).loader;
     await start().get('a');
-    advance(990);
+    advance(HOUR - 10);
     const restarted = start();
     expect([(await restarted.get('a')).source, (await restarted.get('a')).source]).toEqual(['cache', 'cache']);
     advance(10);
@@ -153,7 +155,7 @@ describe('strategies', () => {
 
 describe('refresh and remove', () => {
   it('refresh loads despite a fresh value, and rejects without losing it', async () => {
-    const { loader, source } = counting({ ttl: 60_000 });
+    const { loader, source } = counting();
     await loader.get('a');
     expect(await loader.get('a', { refresh: true })).toEqual({ value: 2, source: 'source' });
     source.isDown = true;
@@ -195,7 +197,7 @@ describe('what is stored', () => {
   });
 
   it('makes one key of equal arguments, and never of different ones', async () => {
-    const { loader, source } = counting({ ttl: 60_000 });
+    const { loader, source } = counting();
     const args = [
       1,
       '1',

@@ -1,7 +1,7 @@
 import { KeyvLarder } from '@larder/disk-cache/keyv';
 import { CompositeCache, KeyvCache, MemoryCache, ValueCache } from '@larder/disk-cache/layers';
 import Keyv from 'keyv';
-import { describe } from 'vitest';
+import { beforeAll, describe } from 'vitest';
 import { openDisk, openSecure } from './support/caches.js';
 import { behavesAsCache } from './support/conformance.js';
 import { hasRedis, startRedis } from './support/redis.js';
@@ -27,5 +27,14 @@ describe.each(
 )('%s', (_name, create) => behavesAsCache(create));
 
 describe.skipIf(!hasRedis)('KeyvCache on Redis (needs redis-server)', () => {
-  behavesAsCache(async () => new KeyvCache((await startRedis()).connect()));
+  let keyv = null;
+  beforeAll(async () => {
+    const redis = await startRedis();
+    keyv = redis.connect();
+    return redis[Symbol.asyncDispose];
+  });
+  behavesAsCache(async () => {
+    await keyv.clear();
+    return new KeyvCache(keyv);
+  });
 });

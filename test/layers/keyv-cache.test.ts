@@ -1,6 +1,6 @@
 import { CompositeCache, KeyvCache, MemoryCache, ValueCache } from '@larder/disk-cache/layers';
 import Keyv from 'keyv';
-import { describe, expect, it, vi } from 'vitest';
+import { beforeAll, describe, expect, it, vi } from 'vitest';
 import { collect, openDisk, stopClock, withCode } from './support/caches.js';
 import { hasRedis, startRedis } from './support/redis.js';
 
@@ -37,13 +37,21 @@ it('asks for a Keyv, not a store', () => {
 });
 
 describe.skipIf(!hasRedis)('memory, disk, then Redis (needs redis-server)', () => {
-  async function machine(redis, timeout) {
+  let redis = null;
+  let connections = [];
+  beforeAll(async () => {
+    redis = await startRedis();
+    connections = [redis.connect(), redis.connect()];
+    return redis[Symbol.asyncDispose];
+  });
+
+  async function machine(connection, timeout) {
     const [memory, disk] = [new MemoryCache(), new ValueCache(await openDisk())];
-    const shared = new KeyvCache(redis.connect());
+    const shared = new KeyvCache(connection);
     const failedLevels = new Set();
     const onError = (_error, level) => failedLevels.add(level);
     const cache = new CompositeCache([memory, disk, shared], { timeout, retryAfter: 20, onError });
-    await shared.has('connected');
+    await shared.clear();
     return { cache, memory, disk, shared, failedLevels };
   }
 
@@ -51,8 +59,7 @@ describe.skipIf(!hasRedis)('memory, disk, then Redis (needs redis-server)', () =
 
   it('shares values and their lifetimes between two directories', async () => {
     stopClock();
-    const redis = await startRedis();
-    const [one, two] = [await machine(redis, Infinity), await machine(redis, Infinity)];
+    const [one, two] = [await machine(connections[0], Infinity), await machine(connections[1], Infinity)];
     const value = { when: new Date(5), ids: new Set([1n]) };
     await one.cache.set('user:1', value, { ttl: 600_000 });
     expect(await two.disk.has('user:1')).toBe(false);
@@ -63,18 +70,17 @@ describe.skipIf(!hasRedis)('memory, disk, then Redis (needs redis-server)', () =
   });
 
   it.each([
-    ['killed and restarted', (redis) => redis.stop(), (redis) => redis.start()],
-    ['frozen and thawed', (redis) => redis.signal('SIGSTOP'), (redis) => redis.signal('SIGCONT')],
+    ['killed and restarted', () => redis.stop(), () => redis.start()],
+    ['frozen and thawed', () => redis.signal('SIGSTOP'), () => redis.signal('SIGCONT')],
   ])('goes on while Redis is %s, and brings back nothing that changed meanwhile', async (_how, interrupt, resume) => {
-    const redis = await startRedis();
-    const [one, two] = [await machine(redis, 300), await machine(redis, 300)];
+    const [one, two] = [await machine(connections[0], 300), await machine(connections[1], 300)];
     for (const key of ['kept', 'changed', 'removed']) await one.shared.set(key, 'before');
 
-    await interrupt(redis);
+    await interrupt();
     await Promise.all([one.cache.set('changed', 'during'), one.cache.remove('removed')]);
     expect(one.failedLevels).toContain(2);
     expect([await one.cache.get('changed'), await one.cache.get('removed')]).toEqual(['during', undefined]);
-    await resume(redis);
+    await resume();
 
     await eventually(async () => {
       expect(await one.cache.get('removed')).toBeUndefined();

@@ -327,5 +327,8 @@ describe('ending', () => {
     await caches[0].close();
     for (const cache of caches) await cache.destroy();
     expect([filesIn(alone), filesIn(shared)]).toEqual([{}, { 'notes.txt': 'mine' }]);
+    await filled({ directory: alone });
+    await caches[0].destroy();
+    expect(await contents({ directory: alone, encryptionKey: KEY })).toEqual([1, 2]);
   });
 });

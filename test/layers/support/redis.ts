@@ -1,9 +1,10 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { createKeyv } from '@keyv/redis';
-import { onTestFinished } from 'vitest';
-import { temporaryFolder } from '../../support/temporary-folder.js';
 
 export const hasRedis = spawnSync('redis-server', ['--version']).status === 0;
 
@@ -15,9 +16,10 @@ async function freePort() {
   return port;
 }
 
-/** A real server on loopback for the running test. It logs every write, so its data outlives `stop()`. */
+/** A real server on loopback. It logs every write, so its data outlives `stop()`. */
 export async function startRedis() {
-  const folder = temporaryFolder();
+  const folder = mkdtempSync(join(tmpdir(), 'larder-test-'));
+  const clients = [];
   const port = await freePort();
   let child = null;
 
@@ -44,11 +46,16 @@ export async function startRedis() {
       { url: `redis://127.0.0.1:${port}`, socket: { reconnectStrategy: 20 } },
       { namespace: 'app' },
     );
-    onTestFinished(() => keyv.store.disconnect(true));
+    clients.push(keyv);
     return keyv;
   }
 
-  onTestFinished(stop);
+  async function dispose() {
+    for (const keyv of clients) await keyv.store.disconnect(true);
+    await stop();
+    rmSync(folder, { recursive: true, force: true });
+  }
+
   await start();
-  return { start, stop, connect, signal: (name) => child.kill(name) };
+  return { start, stop, connect, signal: (name) => child.kill(name), [Symbol.asyncDispose]: dispose };
 }

@@ -43,6 +43,7 @@ export class SecureCache<V = unknown> implements Cache<V>, AsyncDisposable {
   /** The last of the calls that write the header, which run one at a time. */
   #headerWork: Promise<unknown> = Promise.resolve();
   #ending: Promise<void> | undefined;
+  #destroying: Promise<void> | undefined;
 
   private constructor(disk: DiskLruCache, keys: KeyStore | LarderError | undefined, options: SecureCacheOptions<V>) {
     this.#disk = disk;
@@ -161,10 +162,10 @@ export class SecureCache<V = unknown> implements Cache<V>, AsyncDisposable {
   }
 
   /** Closes the cache and deletes its own files. The directory stays, and a generated key, which other caches may use. */
-  async destroy(): Promise<void> {
-    const destroying = this.#disk.destroy().then(() => this.#tendHeader((keyStore) => keyStore.destroy()));
-    this.#ending ??= destroying;
-    await destroying;
+  destroy(): Promise<void> {
+    this.#destroying ??= this.#disk.destroy().then(() => this.#tendHeader((keyStore) => keyStore.destroy()));
+    this.#ending ??= this.#destroying;
+    return this.#destroying;
   }
 
   [Symbol.asyncDispose](): Promise<void> {
