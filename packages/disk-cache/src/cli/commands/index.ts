@@ -1,0 +1,12 @@
+import type { Command } from '../command.js';
+import { clear } from './clear.js';
+import { get } from './get.js';
+import { journal } from './journal.js';
+import { ls } from './ls.js';
+import { put } from './put.js';
+import { rm } from './rm.js';
+import { stats } from './stats.js';
+import { trim } from './trim.js';
+import { verify } from './verify.js';
+
+export const COMMANDS: readonly Command[] = [stats, ls, get, put, rm, clear, trim, verify, journal];

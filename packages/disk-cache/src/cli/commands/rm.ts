@@ -1,0 +1,21 @@
+import { quote } from '../../platform/errors.js';
+import type { Command } from '../command.js';
+import { EXIT } from '../exit.js';
+
+export const rm: Command = {
+  name: 'rm',
+  operands: ['KEY...'],
+  options: ['quoted'],
+  summary: 'Remove entries by key',
+
+  async run(session, ...operands) {
+    const keys = [...new Set(operands.map((operand) => session.key(operand)))];
+    const outcomes = await session.change((cache) => Promise.all(keys.map((key) => cache.remove(key))));
+    const missing = keys.filter((_, i) => !outcomes[i]);
+    for (const key of missing) {
+      session.output.warn(session.hasFaults ? `${quote(key)} was not removed.` : `There is no entry ${quote(key)}.`);
+    }
+    await session.report({ removed: keys.length - missing.length, missing });
+    return missing.length > 0 ? EXIT.noSuchKey : EXIT.done;
+  },
+};
