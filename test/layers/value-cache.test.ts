@@ -108,6 +108,17 @@ it("takes the disk cache's default ttl and its limits", async () => {
   expect(await cache.get('a')).toBeUndefined();
 });
 
+it.each(['before', 'after'])('never lengthens a lifetime when the entry is replaced just %s the read', async (when) => {
+  stopClock();
+  const disk = await openDisk();
+  const cache = new ValueCache(disk);
+  const writes = [() => cache.set('a', 'brief', { ttl: 1000 }), () => cache.set('a', 'lasting')];
+  const read = disk.read.bind(disk);
+  await writes[when === 'before' ? 1 : 0]();
+  disk.read = (name) => (when === 'before' ? writes[0]().then(() => read(name)) : read(name).finally(writes[1]));
+  expect(await cache.getEntry('a')).toEqual({ value: 'brief', expiresAt: Date.now() + 1000 });
+});
+
 it('misses on a stub', async () => {
   const cache = new ValueCache(await DiskLruCache.open({ directory: null, onError() {} }));
   expect([await cache.set('a', 1), await cache.get('a'), await cache.has('a')]).toEqual([false, undefined, false]);
