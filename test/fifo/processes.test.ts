@@ -1,10 +1,11 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, utimesSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { lock } from '../../packages/fifo-cache/src/platform/lock.js';
 import { scaled, seed } from '../support/property-settings.js';
 import { temporaryFolder } from '../support/temporary-folder.js';
 import { isWhole } from './support/content.mjs';
@@ -96,7 +97,7 @@ describe.skipIf(process.platform === 'win32')('real processes', () => {
     await fill(opened.cache, { a: 6, b: 4 });
     const holder = start('interrupted-holder.mjs', opened.directory, signal);
     await once(holder.child.stdout, 'data');
-    return { ...opened, holder, lock: join(opened.state, 'lock') };
+    return { ...opened, holder };
   }
 
   /** With the clock standing still, a lock that is not stale now never will be, however slow the machine. */
@@ -106,12 +107,16 @@ describe.skipIf(process.platform === 'win32')('real processes', () => {
   }
 
   test('after a holder is killed, readers do not wait, and writers for three seconds at most', async () => {
-    const { cache, directory, state, holder, lock } = await withInterruptedHolder('SIGKILL');
+    const { cache, directory, state, holder } = await withInterruptedHolder('SIGKILL');
     expect(await holder.ended).toBe('SIGKILL');
-    const lockedAt = statSync(lock).mtimeMs;
+    const lockedAt = statSync(join(state, 'lock')).mtimeMs;
     stopClockAt(lockedAt);
     const { cache: reader } = await openCache({ directory, maxSize: 10 });
-    expect([await namesIn(reader), await textOf(reader, 'b'), existsSync(lock)]).toEqual([['b'], 'xxxx', true]);
+    expect([await namesIn(reader), await textOf(reader, 'b'), existsSync(join(state, 'lock'))]).toEqual([
+      ['b'],
+      'xxxx',
+      true,
+    ]);
 
     const writing = fill(cache, { c: 6 });
     expect(await Promise.race([writing, setTimeout(100, 'waiting')])).toBe('waiting');
@@ -128,6 +133,18 @@ describe.skipIf(process.platform === 'win32')('real processes', () => {
     holder.child.kill('SIGCONT');
     expect(await holder.ended).toBe(0);
     expect([await namesIn(cache), await textOf(cache, 'late.held')]).toEqual([['d', 'late.held'], 'holder']);
+  });
+
+  test("a holder that lost its lock leaves its successor's alone", async () => {
+    const path = join(temporaryFolder(), 'lock');
+    const releaseLost = await lock(path);
+    // Renamed and not removed, so that the next lock cannot get the same inode in the same instant.
+    renameSync(path, `${path}.taken`);
+    const release = await lock(path);
+    await releaseLost().catch(() => {});
+    expect(existsSync(path)).toBe(true);
+    await release();
+    expect(existsSync(path)).toBe(false);
   });
 
   test('a lock from before the clock was set back blocks nobody', async () => {

@@ -15,13 +15,17 @@ const lockFs = {
     fs.stat(path, (error, stats) => done(error && Object.assign(error, { code: 'ENOENT' }), stats)),
 };
 
+const keepingFs = { rmdir: (_: string, done: fs.NoParamCallback) => done(null) };
+
 /** Keeps writers from interrupting each other. Safety does not rest on it (see turn.ts), so losing it is no event. */
 export async function lock(lockfilePath: string): Promise<() => Promise<void>> {
+  // The library files its locks under a key, which two holders in one process must not share.
+  const key = `${lockfilePath}.${randomUUID()}`;
   const options = { lockfilePath, stale: STALE_MS, realpath: false, fs: lockFs, onCompromised: ignore };
   for (;;) {
     try {
-      // The library files its locks under this first argument, and two holders in one process must not share it.
-      return await lockfile.lock(`${lockfilePath}.${randomUUID()}`, options);
+      await lockfile.lock(key, options);
+      break;
     } catch (error) {
       if (!hasCode(error, 'ELOCKED')) throw error;
     }
@@ -30,4 +34,14 @@ export async function lock(lockfilePath: string): Promise<() => Promise<void>> {
     if (held && held.mtimeMs > Date.now() + STALE_MS) await fs.promises.rmdir(lockfilePath).catch(ifMissing);
     await setTimeout(1 + Math.random() * 10);
   }
+  // Removing a successor's lock would cost it its turn, and it would then do the same to the next writer.
+  const ours = await identityOf(lockfilePath);
+  return async () => {
+    const lost = (await identityOf(lockfilePath)) !== ours;
+    await lockfile.unlock(key, lost ? { ...options, fs: keepingFs } : options);
+  };
+}
+
+function identityOf(path: string): Promise<string | undefined> {
+  return fs.promises.stat(path).then(({ ino, birthtimeMs }) => `${ino} ${birthtimeMs}`, ignore);
 }
