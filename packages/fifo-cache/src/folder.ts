@@ -4,6 +4,7 @@ import {
   fileNameFor,
   isCacheFile,
   isOtherFormat,
+  newestTickets,
   parseTemporaryName,
   parseTickets,
   STATE_FOLDER,
@@ -76,17 +77,13 @@ export class Folder {
   }
 
   async list(): Promise<CachedFile[]> {
-    const tickets = parseTickets(await this.#entries(this.tickets));
-    const newest = new Map(tickets.map((ticket) => [ticket.file, ticket]));
-    const described = tickets
-      .filter((ticket) => newest.get(ticket.file) === ticket)
-      .map(async ({ id, file }) => {
-        const name = nameIn(await this.os.readText(join(this.tickets, id)).catch(ifMissing));
-        const size = await this.sizeOf(file);
-        return name && fileNameFor(name) === file && size !== undefined
-          ? [{ name, path: this.pathOf(file), size }]
-          : [];
-      });
+    const tickets = newestTickets(parseTickets(await this.#entries(this.tickets)));
+    const described = tickets.map(async ({ id, file }) => {
+      const name = nameIn(await this.os.readText(join(this.tickets, id)).catch(ifMissing));
+      const size = await this.sizeOf(file);
+      if (!name || fileNameFor(name) !== file || size === undefined) return [];
+      return [{ name, path: this.pathOf(file), size }];
+    });
     return (await Promise.all(described)).flat();
   }
 

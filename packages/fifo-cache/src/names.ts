@@ -56,6 +56,12 @@ export function parseTickets(entries: string[]): Ticket[] {
   return tickets.sort((a, b) => a.position - b.position);
 }
 
+/** Of a file's tickets, only the newest counts. */
+export function newestTickets(tickets: Ticket[]): Ticket[] {
+  const newest = new Map(tickets.map((ticket) => [ticket.file, ticket]));
+  return tickets.filter((ticket) => newest.get(ticket.file) === ticket);
+}
+
 /** For work in progress. Scratch is worthless outside the turn that made it. */
 export function temporaryName(owner: string, kind: 'data' | 'scratch' | 'turn'): string {
   return `${owner}.${unique()}.${kind}`;

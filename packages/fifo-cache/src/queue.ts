@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { checkFits } from './arguments.js';
 import { ifMissing, ignore, isDiskFull } from './errors.js';
 import type { Folder } from './folder.js';
-import { fileNameFor, isCacheFile, newTicket, parseTickets, type Ticket } from './names.js';
+import { fileNameFor, isCacheFile, newestTickets, newTicket, parseTickets, type Ticket } from './names.js';
 import { type Turn, Turns } from './turn.js';
 
 /**
@@ -121,8 +121,7 @@ export class Queue {
     const { os } = this.folder;
     const tickets = parseTickets(await os.readdir(this.folder.tickets));
     const present = new Set(await os.readdir(this.folder.path));
-    const newest = new Map(tickets.map((ticket) => [ticket.file, ticket]));
-    const current = tickets.filter((ticket) => newest.get(ticket.file) === ticket && present.has(ticket.file));
+    const current = newestTickets(tickets).filter(({ file }) => present.has(file));
     const measured = await Promise.all(current.map((ticket) => this.#measure(ticket)));
     // What was read beside another writer must be neither remembered nor acted on.
     await turn.assertHeld();
@@ -137,8 +136,9 @@ export class Queue {
       this.#total += entry.size;
     }
 
-    for (const file of present) {
-      if (!newest.has(file) && isCacheFile(file)) await turn.discard(file);
+    for (const { file } of current) present.delete(file);
+    for (const unticketed of present) {
+      if (isCacheFile(unticketed)) await turn.discard(unticketed);
     }
     const dead = tickets.filter(({ id, file }) => this.#entries.get(file)?.id !== id);
     if (dead.length > 0) {
