@@ -30,6 +30,7 @@ export class Policy extends CachePolicy {
   readonly #head: TimedHead;
   readonly #directives: Directives;
   readonly #shared: boolean;
+  readonly #date: number;
 
   constructor(head: TimedHead, shared: boolean) {
     const { status, headers } = head;
@@ -45,10 +46,11 @@ export class Policy extends CachePolicy {
     this.#head = head;
     this.#directives = directives;
     this.#shared = shared;
+    this.#date = parseDate(headers.date) ?? head.receivedAt;
   }
 
   override date(): number {
-    return parseDate(this.#head.headers.date) ?? this.#head.receivedAt;
+    return this.#date;
   }
 
   /** Seconds, by RFC 9111 section 4.2.3. The library takes any `Age` that starts with a number, and nothing else. */
@@ -67,6 +69,8 @@ export class Policy extends CachePolicy {
   judge(request: RequestRules): Verdict {
     if (request.mustValidate) return 'validate';
     if (request.takesAnyAge) return 'serve';
+    // The usual hit, spared the response headers that the library builds with its answer.
+    if (request.directives.size === 0 && !this.stale()) return 'serve';
     if (this.#isTooStaleForAnyUse()) return 'validate';
     const { response, revalidation } = this.evaluateRequest({
       headers: { 'cache-control': spell(request.directives) },

@@ -42,14 +42,13 @@ export class BodyWriter {
     this.#maxSize = maxSize;
   }
 
-  /** Resolves when the disk is ready for more. */
+  /** Resolves when the chunk is no longer needed. */
   async write(chunk: Buffer): Promise<void> {
     const editor = this.#editor;
     this.size += chunk.length;
     if (!editor?.writable) return;
     if (this.size > this.#maxSize) return this.abortUnlessCommitted();
-    // A copy, because the caller gets the same chunk and may change it.
-    await new Promise((resolve) => editor.write(Buffer.from(chunk), resolve));
+    await new Promise((resolve) => editor.write(chunk, resolve));
   }
 
   async commit(): Promise<boolean> {

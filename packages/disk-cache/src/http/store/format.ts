@@ -1,5 +1,5 @@
 // The stored format, version 1, as docs/http.md describes it. Another version takes other key prefixes.
-import { createHash, randomUUID } from 'node:crypto';
+import { hash, randomUUID } from 'node:crypto';
 import type { CacheRequest, RequestHeaders, TimedHead } from '../messages.js';
 
 /** One variant of a URL. Its body is an entry of its own, so that a 304 rewrites only the head. */
@@ -13,7 +13,7 @@ export interface StoredResponse extends TimedHead {
 }
 
 function digest(parts: (string | null)[]): string {
-  return createHash('sha256').update(JSON.stringify(parts)).digest('hex');
+  return hash('sha256', JSON.stringify(parts));
 }
 
 /** A digest, as URLs can hold secrets. With the type in it, a shared cache never reads a private cache's responses. */

@@ -68,9 +68,9 @@ export class ResponseStore {
     const writer = await BodyWriter.open(this.#disk, bodyId);
     try {
       for await (const chunk of reply.body) {
-        const written = writer.write(chunk);
+        // Written first, because the caller may change it.
+        await writer.write(chunk);
         yield chunk;
-        await written;
       }
       const declaredSize = firstLine(reply.headers['content-length']);
       if (declaredSize !== undefined && Number(declaredSize) !== writer.size) return;

@@ -1,4 +1,5 @@
 import type { HeaderMap, Reply } from '../messages.js';
+import { inChunks } from './chunks.js';
 import { type Controller, type ControllerHandler, toRawHeaders } from './handlers.js';
 import type { Observer } from './network.js';
 
@@ -71,7 +72,7 @@ export class Delivery implements Controller, Observer {
     if (Buffer.isBuffer(body)) {
       this.#write(body);
     } else {
-      for await (const chunk of body) {
+      for await (const chunk of inChunks(body)) {
         if (this.paused) await this.#resumed();
         this.#write(chunk);
         if (this.#over) break;

@@ -86,7 +86,6 @@ export function relayProgress(target: Progress): Required<Progress> {
 export function asControllerHandler(handler: Handler): ControllerHandler {
   if (takesController(handler)) return handler;
   return {
-    ...relayProgress(handler),
     onRequestStart: (controller, context) => handler.onConnect?.((reason) => controller.abort(reason), context),
     onResponseStart(controller, status, headers, statusText) {
       const wantsMore = handler.onHeaders?.(status, toRawHeaders(headers), () => controller.resume(), statusText);
@@ -98,6 +97,7 @@ export function asControllerHandler(handler: Handler): ControllerHandler {
     },
     onResponseEnd: (_, trailers) => handler.onComplete?.(toRawHeaders(trailers)),
     onResponseError: (_, error) => handler.onError?.(error),
+    ...relayProgress(handler),
   };
 }
 
@@ -117,7 +117,6 @@ export function asLegacyHandler(handler: Required<ControllerHandler>): LegacyHan
     },
   };
   return {
-    ...relayProgress(handler),
     onConnect(abort, context) {
       abortRequest = abort;
       handler.onRequestStart(controller, context);
@@ -133,5 +132,6 @@ export function asLegacyHandler(handler: Required<ControllerHandler>): LegacyHan
     },
     onComplete: (trailers) => handler.onResponseEnd(controller, fromRawHeaders(trailers ?? [])),
     onError: (error) => handler.onResponseError(controller, error),
+    ...relayProgress(handler),
   };
 }

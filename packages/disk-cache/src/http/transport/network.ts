@@ -2,8 +2,6 @@ import { Readable } from 'node:stream';
 import type { HeaderMap, NetworkReply } from '../messages.js';
 import { type Controller, type ControllerHandler, type Progress, relayProgress } from './handlers.js';
 
-const READ_AHEAD = 128 * 1024;
-
 /** Told of what happens to a request before its final response. */
 export interface Observer {
   progress: Progress;
@@ -25,7 +23,8 @@ export function receive(
     let outcome: 'arrived' | 'failed' | undefined;
 
     const body = new Readable({
-      highWaterMark: READ_AHEAD,
+      // A stream of bytes would copy the waiting chunks into one.
+      objectMode: true,
       read: () => {
         if (!outcome) controller?.resume();
       },
