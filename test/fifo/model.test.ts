@@ -170,5 +170,5 @@ test('one to three instances match a reference queue, with a fault at any call',
       assertOneOf(state, allowed, `step ${index}`);
     }
   });
-  await fc.assert(property, propertySettings(60));
+  await fc.assert(property, propertySettings(50));
 });

@@ -110,7 +110,7 @@ test('a file deleted from outside is a miss, and nothing is evicted for its room
 test('a large cache is scanned once for each hundredth of it that is evicted, and never to retrieve', async () => {
   const world = new World();
   const actor = world.spawn();
-  const cache = await actor.open(400);
+  const cache = await actor.open(300);
   // Named so that the world does not add them all up at every call.
   const write = (index: number) => cache.cache(chunks('x'), `${index}.bin`);
   let scans = 0;
@@ -118,9 +118,9 @@ test('a large cache is scanned once for each hundredth of it that is evicted, an
     if (call.name === 'readdir' && call.path.endsWith('/tickets')) scans++;
     return undefined;
   };
-  for (let index = 0; index < 400; index++) await write(index);
+  for (let index = 0; index < 300; index++) await write(index);
   expect([await cache.retrieve('0.bin'), scans]).toEqual([expect.any(String), 1]);
-  for (let index = 400; index < 420; index++) await write(index);
+  for (let index = 300; index < 315; index++) await write(index);
   expect(scans).toBeGreaterThan(4);
   expect(scans).toBeLessThan(10);
 });

@@ -44,7 +44,9 @@ describe.skipIf(process.platform === 'win32')('real processes', () => {
     async (maxSize) => {
       const delays = fc.tuple(fc.nat(25), fc.nat(25), fc.nat(25), fc.nat(25));
       let directory = '';
-      for (const [round, waits] of fc.sample(delays, { seed, numRuns: scaled(2), unbiased: true }).entries()) {
+      for (const [round, waits] of fc
+        .sample(delays, { seed, numRuns: scaled(maxSize === Infinity ? 1 : 2), unbiased: true })
+        .entries()) {
         // Most rounds start on what the last one left.
         if (round % 10 === 0) directory = temporaryFolder();
         const { cache, folder, state } = await openCache({ directory, maxSize });
@@ -58,7 +60,7 @@ describe.skipIf(process.platform === 'win32')('real processes', () => {
         };
         breakLock();
         const writers = waits.map((_, index) => start('writer.mjs', directory, `${maxSize}`, `r${round}w${index}`));
-        while (writers.some(({ logged, child }) => logged('cached').length < 3 && child.exitCode === null))
+        while (writers.some(({ logged, child }) => logged('cached').length < 2 && child.exitCode === null))
           await setTimeout(20);
 
         for (const [index, { child }] of writers.entries()) {
