@@ -1,5 +1,5 @@
 import { beforeEach, describe, expect, test } from 'vitest';
-import { advance, cacheControl, counts, FRESH, httpDate, setUp } from './support.js';
+import { advance, cacheControl, counts, FRESH, httpDate, setClock, setUp } from './support.js';
 
 beforeEach(() => advance(0));
 
@@ -41,7 +41,7 @@ describe('a response is reused for its lifetime and no longer', () => {
 
 test.each(['Thursday, 01-Jan-37 00:00:00 GMT', 'Thu Jan  1 00:00:00 2099'])('Expires may be %s', async (expires) => {
   const { get } = await setUp([{ expires, date: 'Thu, 01 Jan 1970 00:00:00 GMT' }]);
-  advance(-Date.now() / 1000);
+  setClock(0);
   expect([await get(), await get()]).toEqual(['body 1', 'body 1']);
 });
 

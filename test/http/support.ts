@@ -77,10 +77,14 @@ export function httpDate(secondsFromNow) {
   return new Date(Date.now() + secondsFromNow * 1000).toUTCString();
 }
 
-/** Moves the clock on, and holds it still for the rest of the test. */
-export function advance(seconds) {
-  vi.setSystemTime(Date.now() + seconds * 1000);
+/** Sets the clock, and holds it still for the rest of the test. */
+export function setClock(time) {
+  vi.setSystemTime(time);
   onTestFinished(() => void vi.useRealTimers());
+}
+
+export function advance(seconds) {
+  setClock(Date.now() + seconds * 1000);
 }
 
 export function filesIn(directory) {
