@@ -1,7 +1,8 @@
-// Development tools that come from npm but stay out of the lockfile, each installed under .tools on first use.
+// What the scripts share: running programs, and tools from npm that are installed under .tools on first use.
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const root = fileURLToPath(new URL('..', import.meta.url));
@@ -13,6 +14,27 @@ export function run(command, args, options = {}) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
+/** npm is a batch file on Windows and needs a shell there, so no argument may hold a space. */
+export function npm(args, options) {
+  run('npm', args, { shell: process.platform === 'win32', ...options });
+}
+
+/** This process's environment, with `folders` first on the PATH. */
+export function withPath(...folders) {
+  return { ...process.env, PATH: [...folders, process.env.PATH].join(delimiter) };
+}
+
+export function readManifest(folder) {
+  return JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+}
+
+/** A new folder outside the checkout, removed when this process ends. */
+export function scratchFolder() {
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'larder-')));
+  process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
 /** Installs `name@version` unless it is there, and gives the package's folder. */
 export function installTool(name, version) {
   const prefix = join(root, '.tools', `${name}-${version}`);
@@ -20,10 +42,9 @@ export function installTool(name, version) {
   if (!existsSync(installed)) {
     mkdirSync(prefix, { recursive: true });
     writeFileSync(join(prefix, 'package.json'), JSON.stringify({ private: true, dependencies: { [name]: version } }));
-    // npm is a batch file on Windows. Its output goes to stderr to keep stdout for the command that asked.
-    run('npm', ['install', '--no-audit', '--no-fund', '--no-package-lock', '--loglevel=error'], {
+    // Its output goes to stderr to keep stdout for the command that asked.
+    npm(['install', '--no-audit', '--no-fund', '--no-package-lock', '--loglevel=error'], {
       cwd: prefix,
-      shell: process.platform === 'win32',
       stdio: ['ignore', 2, 2],
     });
     writeFileSync(installed, '');
@@ -32,7 +53,7 @@ export function installTool(name, version) {
 }
 
 export function pnpm(args, options) {
-  const { packageManager } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+  const { packageManager } = readManifest(root);
   const folder = installTool('pnpm', packageManager.split('@')[1]);
   run(process.execPath, [join(folder, 'bin', 'pnpm.cjs'), ...args], options);
 }

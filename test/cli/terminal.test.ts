@@ -17,7 +17,7 @@ test('get shows text on a terminal with its control characters escaped, and refu
 test('put says that it is waiting for the keyboard', async () => {
   const stdin = Object.assign(Readable.from([Buffer.from('typed')]), { isTTY: true });
   const { stderr } = await larderWith({ stdin }, 'put', await cacheWith([]), 'a');
-  expect(stderr).toMatch(/^larder: Type the value, and end it with Ctrl-.\.\n$/);
+  expect(stderr).toMatch(/^larder: Type the value, and end it with Ctrl-D\.\n$/);
 });
 
 test('long work shows its progress on a terminal, and erases it at the end', async () => {

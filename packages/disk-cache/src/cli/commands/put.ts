@@ -47,7 +47,7 @@ async function store(session: Session, key: string, { stream, size }: Input, lab
     if (contents !== 'cache') output.warn(`Started a new cache in ${directory}`);
     if (stream.isTTY) {
       progress.stop();
-      output.warn(`Type the value, and end it with ${process.platform === 'win32' ? 'Ctrl-Z' : 'Ctrl-D'}.`);
+      output.warn('Type the value, and end it with Ctrl-D.');
     }
     let stored = 0;
     async function* measured(): AsyncGenerator<Buffer> {

@@ -1,0 +1,38 @@
+// Compiled strictly, as an ES module and as CommonJS, with the packages' own typings checked too. Never run.
+import { pipeline } from 'node:stream/promises';
+import { DiskLruCache, type EntryInfo, LarderError, type LarderErrorCode } from '@larder/disk-cache';
+import { HttpResponseCache } from '@larder/disk-cache/http';
+import { KeyvLarder } from '@larder/disk-cache/keyv';
+import { type Cache, CacheLoader, CompositeCache, MemoryCache, ValueCache } from '@larder/disk-cache/layers';
+import { FifoCache } from '@larder/fifo-cache';
+
+export async function useCore(): Promise<EntryInfo | undefined> {
+  await using cache = await DiskLruCache.open({ directory: 'cache', maxSize: 1000 });
+  const hit = await cache.get('key');
+  if (hit.isPresent()) await pipeline(hit.get(), process.stdout);
+  // @ts-expect-error A read may miss.
+  (await cache.read('key')).length;
+  // @ts-expect-error A value is bytes or text.
+  await cache.set('key', { plan: 'free' });
+  return cache.info('key');
+}
+
+export function codeOf(error: unknown): LarderErrorCode | undefined {
+  return error instanceof LarderError ? error.code : undefined;
+}
+
+export async function useLayers(disk: DiskLruCache): Promise<number> {
+  const cache: Cache<Date> = new CompositeCache([new MemoryCache<Date>({ maxEntries: 9 }), new ValueCache<Date>(disk)]);
+  // @ts-expect-error The cache holds dates.
+  await cache.set('key', 'text');
+  const loader = new CacheLoader({ cache, load: async (id: number) => new Date(id) });
+  return (await loader.get(1)).value.getTime();
+}
+
+export async function useTheRest(): Promise<[Response, string]> {
+  await using store = new KeyvLarder({ directory: 'keyv' });
+  await store.clear();
+  await using http = await HttpResponseCache.open({ directory: 'http', type: 'shared' });
+  await using fifo = await FifoCache.open({ directory: 'fifo' });
+  return [await http.fetch('http://127.0.0.1/'), await fifo.cache(Buffer.from('x'), 'a.txt')];
+}

@@ -1,0 +1,26 @@
+#!/usr/bin/env node
+// What `npx <git URL>` runs: adds the packages to the project in the current folder, as tarballs in vendor/.
+// A git dependency would not do, since npm 10 cannot install a repository's subfolder.
+import { existsSync, writeFileSync } from 'node:fs';
+import { buildTarballs, PACKAGES } from './tarballs.mjs';
+import { npm } from './tools.mjs';
+
+const OTHER_MANAGERS = { pnpm: 'pnpm-lock.yaml', yarn: 'yarn.lock', bun: 'bun.lock' };
+
+const wanted = [...new Set(process.argv.slice(2))];
+if (wanted.some((name) => !PACKAGES.includes(name))) {
+  console.error(`Name the packages to install (${PACKAGES.join(', ')}), or none to install all.`);
+  process.exit(2);
+}
+
+console.error('Building Larder');
+const tarballs = buildTarballs(wanted.length > 0 ? wanted : PACKAGES, 'vendor').map((name) => `./vendor/${name}`);
+const manager = Object.keys(OTHER_MANAGERS).find((name) => existsSync(OTHER_MANAGERS[name]));
+if (manager) {
+  console.log(`This project uses ${manager}. Finish with: ${manager} add ${tarballs.join(' ')}`);
+} else {
+  // Without one, npm would install into whichever project it finds in a parent folder.
+  if (!existsSync('package.json')) writeFileSync('package.json', '{}\n');
+  npm(['install', ...tarballs], { cwd: process.cwd() });
+  console.log(`Installed ${tarballs.join(' and ')}. Commit vendor/ with your project.`);
+}
