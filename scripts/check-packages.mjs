@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { readMarkdown } from '../test/support/markdown.mjs';
 import { PACKAGES } from './tarballs.mjs';
-import { installTool, readManifest, root, run, scratchFolder, withPath } from './tools.mjs';
+import { installTool, readManifest, root, run, scratchFolder } from './tools.mjs';
 
 const toolsOf = (name, version) => join(installTool(name, version), name.startsWith('@') ? '../..' : '..', '.bin');
 const tools = [toolsOf('publint', '0.3.25'), toolsOf('@arethetypeswrong/cli', '0.18.5'), toolsOf('esbuild', '0.28.2')];
@@ -18,8 +18,8 @@ const repository = copyRepository();
 step('From a git URL, with npm 10', () => useInstalled(installFrom('from-git', oldestNpm)));
 step('From a git URL, with the npm on the PATH', () => useInstalled(installFrom('from-git')));
 const project = step('From tarballs', () => useInstalled(installFrom('from-tarballs')));
-step('Contents, publint and arethetypeswrong', checkTarballs);
 step('A bundled application', checkBundles);
+step('publint, arethetypeswrong and the contents of the tarballs', checkTarballs);
 console.log('\nThe packages passed every check.');
 
 function step(title, job) {
@@ -27,15 +27,10 @@ function step(title, job) {
   return job();
 }
 
-/** Runs a script as a user would: nothing of the checkout is on the PATH, and npm's variables are unset. */
+/** Runs a script as a user would: without the checkout's own tools, which `npm run` puts on the PATH. */
 function shell(script, cwd, ...bins) {
-  const env = withPath(...bins);
-  env.PATH = env.PATH.split(':')
-    .filter((folder) => bins.includes(folder) || !folder.startsWith(join(root, 'node_modules')))
-    .join(':');
-  for (const name of Object.keys(env)) {
-    if (process.env.npm_command && /^npm_(?!config_)|^npm_config_(local_prefix|loglevel)$/.test(name)) delete env[name];
-  }
+  const inherited = process.env.PATH.split(':').filter((folder) => !folder.startsWith(join(root, 'node_modules')));
+  const env = { ...process.env, PATH: [...bins, ...inherited].join(':') };
   run('bash', ['-euxo', 'pipefail', '-c', script], { cwd, env, stdio: ['ignore', 1, 1] });
 }
 
@@ -86,24 +81,13 @@ function useInstalled(folder) {
 
 function checkTarballs() {
   const folder = join(repository, 'tarballs');
+  const tar = (...args) => execFileSync('tar', args, { cwd: folder, encoding: 'utf8' });
   for (const tarball of readdirSync(folder)) {
     shell(`publint run --strict ${tarball}\nattw --profile strict ${tarball}`, folder, ...tools);
-  }
-  for (const name of PACKAGES) {
-    const installed = join(project, 'node_modules', '@larder', name);
-    assert.equal(readFileSync(join(installed, 'LICENSE'), 'utf8'), readFileSync(join(root, 'LICENSE'), 'utf8'));
-    const expected = /^(package\.json|README\.md|LICENSE|bin\/larder\.js|dist\/.*\.(js|d\.ts))$/;
-    const tarball = readdirSync(folder).find((file) => file.includes(name));
-    const listing = execFileSync('tar', ['-tzf', join(folder, tarball)], { encoding: 'utf8' });
-    const files = listing
-      .trim()
-      .replaceAll(/^package\//gm, '')
-      .split('\n');
-    assert.deepEqual(
-      files.filter((file) => !expected.test(file)),
-      [],
-    );
-    assert(files.includes('README.md'), `${tarball} has no README.md.`);
+    assert.equal(tar('-xzOf', tarball, 'package/LICENSE'), readFileSync(join(root, 'LICENSE'), 'utf8'));
+    const files = tar('-tzf', tarball).trim().split('\n');
+    const others = files.filter((file) => !/^package\/(bin\/larder\.js|dist\/.*\.(js|d\.ts))$/.test(file));
+    assert.deepEqual(others.sort(), ['package/LICENSE', 'package/README.md', 'package/package.json']);
   }
 }
 

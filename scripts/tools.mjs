@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { delimiter, join } from 'node:path';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const root = fileURLToPath(new URL('..', import.meta.url));
@@ -17,11 +17,6 @@ export function run(command, args, options = {}) {
 /** npm is a batch file on Windows and needs a shell there, so no argument may hold a space. */
 export function npm(args, options) {
   run('npm', args, { shell: process.platform === 'win32', ...options });
-}
-
-/** This process's environment, with `folders` first on the PATH. */
-export function withPath(...folders) {
-  return { ...process.env, PATH: [...folders, process.env.PATH].join(delimiter) };
 }
 
 export function readManifest(folder) {

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { addLeftover, cacheWith, fileIn, flipByte, json, keysIn, larder } from './support/larder.js';
+import { smallDisk } from '../support/small-disk.js';
+import { addLeftover, cacheWith, fileIn, flipByte, json, keysIn, larder, put } from './support/larder.js';
 
 const ENTRIES = [
   ['good', 'sound value'],
@@ -66,4 +67,22 @@ test('get stops before the damage in a large value, and says that the output is 
   expect(code).toBe(4);
   expect(/^a+$/.test(stdout)).toBe(true);
   expect(stderr).toMatch(/fails its checksum\.\nlarder: What was written is only the start of the value\.\n$/);
+});
+
+test('on a read-only disk looking works, and changing exits 5', async (context) => {
+  const { folder, remount } = smallDisk(context, 2 ** 20);
+  await put(folder, 'a', 'value');
+  remount('ro');
+  expect(await larder('get', folder, 'a')).toEqual({ code: 0, stdout: 'value', stderr: '' });
+  for (const command of ['stats', 'ls', 'verify', 'journal']) expect((await larder(command, folder)).code).toBe(0);
+  for (const [command, ...rest] of [['put', 'b'], ['rm', 'a'], ['clear']]) {
+    expect(await larder(command, folder, ...rest)).toMatchObject({ code: 5, stderr: expect.stringContaining('EROFS') });
+  }
+  expect(await keysIn(folder)).toEqual(['a']);
+});
+
+test('a put that fills the disk exits 5', async (context) => {
+  const { folder } = smallDisk(context, 2 ** 20);
+  const result = await put(folder, 'a', Buffer.alloc(2 ** 21));
+  expect(result).toMatchObject({ code: 5, stderr: expect.stringMatching(/ENOSPC.*"a" was not stored/s) });
 });
