@@ -186,6 +186,8 @@ export class Journal {
   }
 
   #adopt(replay: Replay | undefined): void {
+    // Still no journal is no news: the sweep that a reload asks for would find the same, and ask for another.
+    if (!replay && this.#isAbsent) return;
     this.#replay = replay;
     this.#isAbsent = !replay;
     this.index = replay?.index ?? new CacheIndex();
