@@ -1,10 +1,11 @@
 import * as fs from 'node:fs';
-import { link, open, readdir, rename, rmdir, stat, unlink } from 'node:fs/promises';
+import { link, mkdir, open, readdir, rename, rmdir, stat, unlink } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { promisify } from 'node:util';
 import { ensureDir } from 'fs-extra';
 import { lock } from 'proper-lockfile';
 import writeFileAtomic from 'write-file-atomic';
-import { systemCode } from './errors.js';
+import { isMissing, systemCode } from './errors.js';
 
 /** Only `create` makes a file, and it fails if the name is taken. */
 export type OpenMode = 'read' | 'update' | 'append' | 'create';
@@ -53,6 +54,19 @@ const openAsync = promisify(fs.open);
 const readAsync = promisify(fs.read);
 const writeAsync = promisify(fs.write);
 
+async function ensureFolder(folder: string): Promise<void> {
+  try {
+    await ensureDir(folder, FOLDER_MODE);
+  } catch (error) {
+    if (!isMissing(error) || dirname(folder) === folder) throw error;
+    // Node's recursive mkdir calls a read-only or full disk ENOENT. One level at a time gives the real reason.
+    await ensureFolder(dirname(folder));
+    await mkdir(folder, FOLDER_MODE).catch((cause: unknown) => {
+      if (systemCode(cause) !== 'EEXIST') throw cause;
+    });
+  }
+}
+
 export const nodeFileSystem: FileSystem = {
   openSync: (path, mode) => fs.openSync(path, FLAGS[mode], FILE_MODE),
   closeSync: fs.closeSync,
@@ -72,7 +86,7 @@ export const nodeFileSystem: FileSystem = {
   writeAtomically: (path, data) => writeFileAtomic(path, data, { mode: FILE_MODE }),
 
   list: (folder) => readdir(folder),
-  ensureFolder: (folder) => ensureDir(folder, FOLDER_MODE),
+  ensureFolder,
   removeEmptyFolder: (folder) => rmdir(folder),
 
   async syncFolder(folder) {
