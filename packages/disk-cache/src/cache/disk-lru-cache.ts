@@ -1,3 +1,4 @@
+import { parseMetadata, parseTags } from '../journal/labels.js';
 import { Disk } from '../platform/disk.js';
 import { LarderError } from '../platform/errors.js';
 import { nodePlatform, type Platform } from '../platform/platform.js';
@@ -16,7 +17,7 @@ import {
   checkType,
 } from './arguments.js';
 import type { EditorOutputStream } from './editor-output-stream.js';
-import { leaseLoader, parseMetadata, streamLoader } from './loaders.js';
+import { leaseLoader, streamLoader } from './loaders.js';
 import { OpenCache } from './open-cache.js';
 import { OptionalStream } from './optional-stream.js';
 import { checkLimits, checkSettings, findDirectory, type Settings } from './settings.js';
@@ -191,9 +192,9 @@ export class DiskLruCache implements AsyncDisposable {
     const entry = await this.#openFor(key)?.reads.peek(key);
     if (!entry) return undefined;
     const { length: size, createdAt } = entry;
-    const tags = entry.tags === '' ? [] : (JSON.parse(entry.tags) as string[]);
+    const tags = parseTags(entry.tags);
     const expiresAt = entry.expiresAt === Infinity ? undefined : entry.expiresAt;
-    return { key, size, metadata: parseMetadata(entry), tags, createdAt, expiresAt };
+    return { key, size, metadata: parseMetadata(entry.metadata), tags, createdAt, expiresAt };
   }
 
   /** Least recently used first. Keys that leave meanwhile are skipped, and new ones are not seen. */

@@ -1,5 +1,6 @@
 // The three shapes in which a caller takes a value: a buffer, a stream and a path.
 import { constants } from 'node:buffer';
+import { parseMetadata } from '../journal/labels.js';
 import { BLOCK_SIZE, type Entry } from '../journal/records.js';
 import { ignoreMissing, isMissing, LarderError } from '../platform/errors.js';
 import type { Store } from '../store/store.js';
@@ -7,10 +8,6 @@ import type { Loader } from '../store/value-reader.js';
 import { BlobRemainder } from './blob-remainder.js';
 import { SnapshotInputStream } from './snapshot-input-stream.js';
 import type { Lease } from './types.js';
-
-export function parseMetadata({ metadata }: Entry): unknown {
-  return metadata === '' ? undefined : JSON.parse(metadata);
-}
 
 export function bufferLoader(store: Store): Loader<Buffer> {
   return {
@@ -30,7 +27,7 @@ export function bufferLoader(store: Store): Loader<Buffer> {
 /** Streams the bytes from `start` up to the one before `limit`. */
 export function streamLoader(store: Store, start: number, limit: number): Loader<SnapshotInputStream> {
   const streamOf = (bytes: Buffer, entry: Entry): SnapshotInputStream =>
-    new SnapshotInputStream(bytes.length, parseMetadata(entry), bytes);
+    new SnapshotInputStream(bytes.length, parseMetadata(entry.metadata), bytes);
   return {
     packed: (value, entry) => streamOf(value.subarray(start, limit), entry),
 
@@ -50,7 +47,8 @@ export function streamLoader(store: Store, start: number, limit: number): Loader
         const block = await blob.read(firstBlock, BLOCK_SIZE);
         const rest = new BlobRemainder(store, entry, blob, firstBlock + BLOCK_SIZE, end);
         stream =
-          block && new SnapshotInputStream(end - start, parseMetadata(entry), block.subarray(start - firstBlock), rest);
+          block &&
+          new SnapshotInputStream(end - start, parseMetadata(entry.metadata), block.subarray(start - firstBlock), rest);
         return stream;
       } finally {
         if (!stream) await blob.release();

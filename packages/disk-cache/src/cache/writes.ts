@@ -88,13 +88,16 @@ export class Writes {
     return (await removed) || overtook;
   }
 
-  clear(selection: Selection): Promise<number> {
+  async clear(selection: Selection): Promise<number> {
     const cleared = this.#committer.inTurn(() => clearEntries(this.#store, selection));
+    const removals: Promise<boolean>[] = [];
     for (const write of [...this.#slowWrites.values()].flatMap((writes) => [...writes])) {
       if (!isSelected(selection, write.key, write.labels.tags)) continue;
       if (this.#edits.get(write.key)?.write === write) this.#void(write);
-      else write.overtake(cleared.then(isDone));
+      else if (selection.tag === undefined) write.overtake(cleared.then(isDone));
+      else if (!write.verdict) removals.push(this.#dropWithOldValue(write));
     }
+    await Promise.all(removals);
     return cleared;
   }
 
@@ -157,6 +160,13 @@ export class Writes {
     const earlier = [...(this.#slowWrites.get(key) ?? [])].filter((write) => write.order < order && !write.verdict);
     for (const write of earlier) write.overtake(verdict);
     return earlier.some(({ draft }) => !draft.isTooLarge);
+  }
+
+  /** The write would have replaced the key's earlier values, which a clear by tag does not select for themselves. */
+  #dropWithOldValue(write: SlowWrite): Promise<boolean> {
+    const removed = this.#committer.remove(write.key).then(isDone);
+    this.#overtake(write.key, write.order + 1, removed);
+    return removed;
   }
 
   #void(write: SlowWrite): void {

@@ -7,6 +7,7 @@ import {
   isSameVersion,
   type JournalRecord,
   labelSize,
+  packedLength,
   type Version,
 } from './records.js';
 
@@ -127,7 +128,7 @@ export class CacheIndex {
     if (!file || (file.kind === 'segment' && entry.length > BLOCK_SIZE)) return false;
     const oldSlot = this.table.slotOf(entry.key);
     if (oldSlot !== NO_SLOT) this.#account(this.table.at(oldSlot), -1);
-    this.extend(file, entry.offset + entry.length);
+    this.extend(file, entry.offset + packedLength(entry.length));
     file.slots.push(this.table.put(oldSlot, entry));
     this.#account(entry, 1);
     if (file.kind === 'blob') this.#retire(file);
@@ -146,7 +147,7 @@ export class CacheIndex {
     const target = this.openFile(toFile);
     if (target?.kind !== 'segment') return false;
     // The copy takes up space even if it came too late.
-    this.extend(target, toOffset + length);
+    this.extend(target, toOffset + packedLength(length));
     const slot = this.table.slotOf(version.key);
     const entry = slot === NO_SLOT ? undefined : this.table.at(slot);
     if (!entry || !isSameVersion(entry, version) || entry.length !== length || length > BLOCK_SIZE) return false;
@@ -193,11 +194,12 @@ export class CacheIndex {
   }
 
   #occupy(file: ValueFile, length: number, sign: 1 | -1): void {
+    const bytes = sign * packedLength(length);
     file.liveCount += sign;
-    file.liveBytes += sign * length;
+    file.liveBytes += bytes;
     if (file.kind === 'segment') {
-      this.packedBytes += sign * length;
-      this.wastedBytes -= sign * length;
+      this.packedBytes += bytes;
+      this.wastedBytes -= bytes;
     }
     if (file.liveCount === 0 && file.owner === '') this.#release(file);
   }

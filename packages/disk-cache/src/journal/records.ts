@@ -77,6 +77,11 @@ export function blockCount(length: number): number {
   return Math.max(1, Math.ceil(length / BLOCK_SIZE));
 }
 
+/** The room that a value takes in a segment. An empty one takes a zero byte, since its offset is its identity. */
+export function packedLength(length: number): number {
+  return length || 1;
+}
+
 /** For a record that many entries depend on: one damaged byte leaves the other copy, and a repeat changes nothing. */
 export function twice(record: JournalRecord): JournalRecord[] {
   return [record, record];

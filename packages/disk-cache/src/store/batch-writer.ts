@@ -26,8 +26,7 @@ export class BatchWriter {
     let pending = batch;
     try {
       for (let attempt = 0; pending.length > 0; attempt++) {
-        if (attempt === MAX_ATTEMPTS)
-          throw new LarderError('ERR_DISK', "A value's file was deleted before its commit.");
+        if (attempt === MAX_ATTEMPTS) throw fileLost();
         if ((!store.journal.generation || !store.isOwnVersion) && pending.some(({ type }) => type === 'put')) {
           await store.prepareToStore();
         }
@@ -95,10 +94,16 @@ export class BatchWriter {
       const later = changes.findIndex(
         ({ key, type }, j) => j > i && key === change.key && (type === 'remove' || outcomes[j]),
       );
-      if (later === -1) again.push(change);
+      if (later === -1) again.push(change.value instanceof Uint8Array ? change : this.#giveUpBlob(change));
       else change.result = outcomes[later] = true;
     }
     return again;
+  }
+
+  /** A blob cannot be written again, so its put ends as a removal, and the rest of the batch goes on. */
+  #giveUpBlob({ key }: Put): KeyChange {
+    this.#store.reporter.report(fileLost());
+    return { type: 'remove', key, result: false, settle: () => {} };
   }
 
   async #removeAnyhow(key: string): Promise<boolean> {
@@ -113,9 +118,13 @@ export class BatchWriter {
       return wasVisible;
     } catch {
       const entry = store.isOwnVersion ? store.index.get(key) : undefined;
-      return entry !== undefined && (await removeWithoutJournal(store, entry)) && wasVisible;
+      return entry !== undefined && (await removeWithoutJournal(store, [entry])).length > 0 && wasVisible;
     }
   }
+}
+
+function fileLost(): LarderError {
+  return new LarderError('ERR_DISK', "A value's file was deleted before its commit.");
 }
 
 function packedValues(changes: KeyChange[]): Uint8Array[] {

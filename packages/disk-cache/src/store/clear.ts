@@ -1,4 +1,5 @@
-import { type Entry, twice } from '../journal/records.js';
+import { parseTags } from '../journal/labels.js';
+import { dropRecord, type Entry, type JournalRecord, twice } from '../journal/records.js';
 import { removeWithoutJournal } from './forced-removal.js';
 import { MAX_BATCH, type Store } from './store.js';
 
@@ -10,54 +11,69 @@ export interface Selection {
 
 export function isSelected({ prefix, tag }: Selection, key: string, tags: string): boolean {
   if (prefix !== undefined && !key.startsWith(prefix)) return false;
-  return tag === undefined || (tags !== '' && (JSON.parse(tags) as string[]).includes(tag));
+  return tag === undefined || parseTags(tags).includes(tag);
 }
 
 /** Gives how many entries were removed. Never rejects. */
 export async function clearEntries(store: Store, selection: Selection): Promise<number> {
-  let removed = 0;
+  const tally = { removed: 0 };
   try {
-    await store.journal.catchUp();
-    if (!store.isOwnVersion) return 0;
-    if (!selection.prefix && selection.tag === undefined) {
-      const { table } = store.index;
-      const visible = table.count - table.expired(store.clock.now(), Infinity).length;
-      await store.append(twice({ type: 'clear' }));
-      removed = visible;
-    } else {
-      for await (const batch of selectedEntries(store, selection)) {
-        const wasVisible = batch.map((entry) => store.isVisible(entry));
-        const outcomes = await store.append(batch.map(({ key }) => ({ type: 'remove', key })));
-        removed += outcomes.filter((tookEffect, i) => tookEffect && wasVisible[i]).length;
-      }
-    }
-    if (store.settings.survivesPowerLoss) await store.journal.sync();
-  } catch (error) {
-    store.reporter.fault(error, 'record a clear');
+    await recordClear(store, selection, tally).catch((error: unknown) => {
+      // As for a single key, one fault must not leave entries behind.
+      store.reporter.fault(error, 'record a clear');
+      return recordClear(store, selection, tally);
+    });
+  } catch {
     for await (const batch of selectedEntries(store, selection)) {
-      for (const entry of batch) {
-        const wasVisible = store.isVisible(entry);
-        if ((await removeWithoutJournal(store, entry)) && wasVisible) removed++;
+      const visible = new Set(batch.filter((entry) => store.isVisible(entry)));
+      tally.removed += (await removeWithoutJournal(store, batch)).filter((entry) => visible.has(entry)).length;
+    }
+  }
+  return tally.removed;
+}
+
+async function recordClear(store: Store, selection: Selection, tally: { removed: number }): Promise<void> {
+  await store.journal.catchUp();
+  if (!store.isOwnVersion) return;
+  if (!selection.prefix && selection.tag === undefined) {
+    const { table } = store.index;
+    const visible = table.count - table.expired(store.clock.now(), Infinity).length;
+    await store.append(twice({ type: 'clear' }));
+    tally.removed += visible;
+  } else {
+    for await (let batch of selectedEntries(store, selection)) {
+      while (batch.length > 0) {
+        const wasVisible = batch.map((entry) => store.isVisible(entry));
+        const outcomes = await store.append(batch.map((entry) => removalOf(entry, selection)));
+        tally.removed += outcomes.filter((tookEffect, i) => tookEffect && wasVisible[i]).length;
+        batch = batch.flatMap(({ key }, i) => (outcomes[i] ? [] : select(store, selection, key)));
       }
     }
   }
-  return removed;
+  if (store.settings.survivesPowerLoss) await store.journal.sync();
+}
+
+/** A tag belongs to one version, and another process may just have stored one without it. */
+function removalOf(entry: Entry, { tag }: Selection): JournalRecord {
+  return tag === undefined ? { type: 'remove', key: entry.key } : dropRecord(entry);
+}
+
+function select(store: Store, selection: Selection, key: string): Entry[] {
+  const entry = store.isOwnVersion && key.startsWith(selection.prefix ?? '') ? store.index.get(key) : undefined;
+  return entry && isSelected(selection, key, entry.tags) ? [entry] : [];
 }
 
 /** Each batch is looked up just before it is given, and the search is sliced. */
 async function* selectedEntries(store: Store, selection: Selection): AsyncGenerator<Entry[]> {
-  const select = (key: string): Entry[] => {
-    const entry = store.isOwnVersion && key.startsWith(selection.prefix ?? '') ? store.index.get(key) : undefined;
-    return entry && isSelected(selection, key, entry.tags) ? [entry] : [];
-  };
+  const lookUp = (key: string): Entry[] => select(store, selection, key);
   let keys: string[] = [];
   let seen = 0;
   for (const key of store.index.table.frozenKeys()) {
-    if (select(key).length > 0 && keys.push(key) === MAX_BATCH) {
-      yield keys.flatMap(select);
+    if (lookUp(key).length > 0 && keys.push(key) === MAX_BATCH) {
+      yield keys.flatMap(lookUp);
       keys = [];
     }
     if (++seen % MAX_BATCH === 0) await store.pacer.pause();
   }
-  yield keys.flatMap(select);
+  yield keys.flatMap(lookUp);
 }

@@ -1,36 +1,55 @@
-import type { Entry } from '../journal/records.js';
+import { type Entry, isSameVersion } from '../journal/records.js';
 import { asFault } from '../platform/errors.js';
 import type { Store } from './store.js';
 
 /**
- * Removes an entry when the journal takes no more records, as on a full disk. The value is made to fail its check,
- * which needs no space and holds for every process; the record follows when it can. Gives whether that worked.
+ * Removes entries when the journal takes no more records, as on a full disk. Their values are made to fail their
+ * checks, which needs no space; the records follow when they can. Gives those that are gone for every process.
  */
-export async function removeWithoutJournal(store: Store, entry: Entry): Promise<boolean> {
-  store.owedRemovals.add(entry);
-  const file = store.index.files.get(entry.file);
-  if (!file || entry.length === 0 || store.settings.isReadOnly) return false;
-  const { disk, settings } = store;
-  const path = disk.layout.valueFile(file);
-  try {
-    if (file.kind === 'segment' && (await spoil(store, entry, path))) return true;
-    await disk.remove(path);
-    if (settings.survivesPowerLoss) await disk.syncFolder(disk.layout.values);
-    return true;
-  } catch {
-    return false;
+export async function removeWithoutJournal(store: Store, entries: readonly Entry[]): Promise<Entry[]> {
+  const byFile = new Map<number, Entry[]>();
+  for (const entry of entries) {
+    store.owedRemovals.add(entry);
+    byFile.set(entry.file, [...(byFile.get(entry.file) ?? []), entry]);
   }
+  if (store.settings.isReadOnly || entries.length === 0) return [];
+  const ruined: Entry[] = [];
+  for (const [id, group] of byFile) {
+    if (await ruin(store, id, group).catch(() => false)) ruined.push(...group);
+  }
+  try {
+    // Whatever the durability: another process's flush would not know that these files have changed.
+    await store.disk.syncFolder(store.disk.layout.values);
+    // The index may have been behind, and the key's value somewhere else.
+    await store.journal.catchUp();
+    if (store.settings.survivesPowerLoss) await store.journal.sync();
+  } catch {
+    return [];
+  }
+  return ruined.filter((entry) => isSameVersion(store.index.get(entry.key) ?? entry, entry));
+}
+
+/** Gives whether no process can read the values any more. */
+async function ruin(store: Store, id: number, entries: Entry[]): Promise<boolean> {
+  const file = store.index.files.get(id);
+  if (!file) return false;
+  const path = store.disk.layout.valueFile(file);
+  if (file.kind === 'segment' && (await spoil(store, entries, path))) return true;
+  await store.disk.remove(path);
+  // Another process may have a deleted segment open for a moment yet.
+  return file.kind === 'blob';
 }
 
 /** Gives false where even overwriting a byte needs space, as on a copy-on-write file system. */
-async function spoil(store: Store, entry: Entry, path: string): Promise<boolean> {
+async function spoil(store: Store, entries: Entry[], path: string): Promise<boolean> {
   const { disk } = store;
-  const value = await disk.retrying(() => store.segments.read(entry));
-  if (!value) return true;
   try {
     await disk.withFile(path, 'update', async (fd) => {
-      disk.writeFullySync(fd, Uint8Array.of(~(value[0] as number)), entry.offset);
-      if (store.settings.survivesPowerLoss) await disk.fs.sync(fd);
+      for (const entry of entries) {
+        const value = await disk.retrying(() => store.segments.read(entry));
+        if (value) disk.writeFullySync(fd, Uint8Array.of(~(value[0] ?? 0)), entry.offset);
+      }
+      await disk.fs.sync(fd);
     });
     return true;
   } catch (error) {

@@ -1,4 +1,4 @@
-import { BLOCK_SIZE } from '../journal/records.js';
+import { BLOCK_SIZE, packedLength } from '../journal/records.js';
 import { settleAll } from '../platform/disk.js';
 import { asFault, ignoreMissing } from '../platform/errors.js';
 import type { Store } from './store.js';
@@ -70,11 +70,10 @@ export class SegmentWriter {
     let end = segment.end;
     for (const value of values) {
       offsets.push(end);
-      // An empty value takes a byte, since its offset is its identity.
-      end += value.length || 1;
+      end += packedLength(value.length);
     }
     try {
-      const bytes = values.length === 1 ? (values[0] as Uint8Array) : this.#join(values, end - segment.end);
+      const bytes = values[0]?.length === end - segment.end ? values[0] : this.#join(values, end - segment.end);
       this.#store.disk.writeFullySync(fd, bytes, segment.end);
     } catch (error) {
       // A full disk is no reason to make more files; a bad block is one to move on.

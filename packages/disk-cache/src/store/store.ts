@@ -166,6 +166,13 @@ export class Store {
     });
   }
 
+  /** Appends a batch of the removals that the journal could not take before. Gives whether there were any. */
+  async recordOwedRemovals(): Promise<boolean> {
+    const owed = this.owedRemovals.records(this.index, MAX_BATCH);
+    if (owed.length > 0) await this.append(owed);
+    return owed.length > 0;
+  }
+
   /** Drops an entry whose value failed its check, and gives the fault that it reported. */
   async dropDamaged(entry: Entry): Promise<LarderError> {
     const fault = new LarderError('ERR_DAMAGED', `The value of ${quote(entry.key)} is missing or fails its checksum.`);

@@ -7,12 +7,15 @@ import type { Generation } from '../platform/layout.js';
 import type { Pacer } from '../platform/pacer.js';
 import type { Store } from '../store/store.js';
 
-/** Moves every process on to a new journal file, writes the state between the two, and deletes what came before. */
-export async function compact(store: Store, pacer: Pacer): Promise<void> {
+/**
+ * Moves every process on to a new journal file, writes the state between the two, and deletes what came before.
+ * Gives whether a journal is left that no checkpoint has reached.
+ */
+export async function compact(store: Store, pacer: Pacer): Promise<boolean> {
   const { disk, journal } = store;
   await journal.catchUp();
   const current = journal.generation;
-  if (!current) return;
+  if (!current) return false;
   const next: Generation = { number: current.number + 1, id: disk.platform.randomId() };
   try {
     // The file comes before the seal that names it, so nobody who follows a seal has to make one.
@@ -33,7 +36,7 @@ export async function compact(store: Store, pacer: Pacer): Promise<void> {
     // The seal was torn, so nobody can be in the new file.
     await disk.remove(disk.layout.journal(next));
   }
-  await deleteOldGenerations(disk);
+  return deleteOldGenerations(disk);
 }
 
 /** Deletes what the newest checkpoint has made needless. Gives whether a compaction was left unfinished. */

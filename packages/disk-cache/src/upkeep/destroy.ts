@@ -12,6 +12,7 @@ export async function deleteOwnFiles(disk: Disk): Promise<void> {
   const removeAll = async (folder: string, parse: (name: string) => unknown): Promise<void> => {
     const names = (await disk.list(folder)).filter((name) => parse(name) !== undefined);
     await forEachFile(names, (name) => disk.remove(join(folder, name)));
+    await disk.syncFolder(folder);
   };
   // Values first: cut short, this leaves entries that miss, where half a journal would bring old ones back.
   await removeAll(values, parseValueFileId);

@@ -58,18 +58,27 @@ export class FullDiskRelief {
 
   async #giveUp(files: ValueFile[]): Promise<void> {
     const store = this.#store;
-    const entries = files.flatMap((file) => [...store.index.entriesIn(file)]);
+    // If the journal has room for this, their writers move on instead of adding values that would go unreported.
+    for (const { id } of files) await store.retire(id);
     // The files go before the records, which may need their room. Meanwhile the entries are plain misses.
-    for (const entry of entries) store.owedRemovals.add(entry);
+    const entries: Entry[] = [];
+    for (const file of files) {
+      for (const entry of store.index.entriesIn(file)) {
+        if (store.owedRemovals.hides(entry)) continue;
+        store.owedRemovals.add(entry);
+        entries.push(entry);
+      }
+    }
+    for (const [i, { key, length }] of entries.entries()) {
+      store.reporter.evicted({ key, size: length, reason: 'disk-full' });
+      if (i % MAX_BATCH === 0) await this.#pacer.pause();
+    }
     for (const file of files) {
       store.segments.forget(file.id);
       await store.disk.remove(store.disk.layout.valueFile(file));
     }
     await store.disk.allClosed();
-    for (let at = 0; at < entries.length; at += MAX_BATCH) {
-      await store.evict(entries.slice(at, at + MAX_BATCH).map((entry): [Entry, 'disk-full'] => [entry, 'disk-full']));
-      await this.#pacer.pause();
-    }
+    while (await store.recordOwedRemovals()) await this.#pacer.pause();
     for (const { id } of files) await store.retire(id);
   }
 }

@@ -89,7 +89,11 @@ export class Housekeeper {
       await journal.catchUp();
       const isUntidy = isFlush && ((await deleteOldGenerations(store.disk)) || journal.isDamaged);
       if (!isUntidy && journal.deadBytes <= allowedDeadJournal(store, isFlush)) return;
-      await compact(store, this.#pacer);
+      let isUnfinished = await compact(store, this.#pacer);
+      // Power loss can undo seals, which leaves journals several generations ahead. Each compaction passes one.
+      for (let round = 1; isFlush && isUnfinished && round < FLUSH_ROUNDS; round++) {
+        isUnfinished = await compact(store, this.#pacer);
+      }
       // In a long run, this is how the leftovers of other processes' crashes come to be freed.
       if (!isFlush) store.needsSweep = true;
     });

@@ -17,11 +17,7 @@ export async function trim(store: Store, pacer: Pacer): Promise<void> {
   for (;;) {
     if (!journal.poll()) await journal.catchUp();
     if (!store.isOwnVersion) return;
-    const owed = store.owedRemovals.records(store.index, MAX_BATCH);
-    if (owed.length > 0) {
-      await store.append(owed);
-      continue;
-    }
+    if (!store.owedRemovals.isEmpty && (await store.recordOwedRemovals())) continue;
     if (!needsTrim(store)) return;
     await store.saveRecency();
     // Processes that trim at the same time pick the same victims, and each drop counts once.

@@ -31,10 +31,10 @@ export class SegmentFiles {
 
   /** Gives `undefined` if the value is missing or fails its checksum. */
   read(entry: Entry): Buffer | undefined {
-    const value = Buffer.allocUnsafe(entry.length);
-    if (entry.length === 0) return value;
     const fd = this.#readDescriptors.get(entry.file) ?? this.#open(entry.file);
     if (fd === undefined) return undefined;
+    const value = Buffer.allocUnsafe(entry.length);
+    if (entry.length === 0) return this.#isUnspoiled(fd, entry.offset) ? value : undefined;
     return this.#disk.readFullySync(fd, value, entry.offset) && crc32(value) === entry.checksums[0] ? value : undefined;
   }
 
@@ -55,6 +55,13 @@ export class SegmentFiles {
   shed(): void {
     if (this.#readDescriptors.size > 0) this.#capacity = Math.max(1, this.#readDescriptors.size >> 1);
     this.forgetAll();
+  }
+
+  /** An empty value has no bytes to fail a checksum, so the byte that stands for it must be zero or absent. */
+  #isUnspoiled(fd: number, offset: number): boolean {
+    const byte = new Uint8Array(1);
+    this.#disk.readFullySync(fd, byte, offset);
+    return byte[0] === 0;
   }
 
   #open(id: number): number | undefined {
