@@ -1,3 +1,5 @@
+import { tally } from './tally.js';
+
 const DEFAULT_SEED = 20_240_229;
 
 function numberFrom(variable: string, fallback: number) {
@@ -23,5 +25,6 @@ export function scaled(count: number) {
  */
 export function propertySettings(runs: number) {
   const path = process.env.LARDER_PATH;
+  tally('property runs', scaled(runs));
   return { seed, numRuns: scaled(runs), ...(path ? { path } : {}) };
 }

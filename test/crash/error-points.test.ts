@@ -1,0 +1,30 @@
+import { test } from 'vitest';
+import { seed } from '../support/property-settings.js';
+import { ERRNOS } from '../support/simulated-disk/index.js';
+import { tally } from '../support/tally.js';
+import { type Mishap, strike } from './support/mishaps.js';
+import { DURABILITIES } from './support/rig.js';
+import { attempt, callsOf, describeCall, SCENARIOS, stage } from './support/scenarios.js';
+
+const MISHAPS: Mishap[] = [
+  ...ERRNOS.map((code): Mishap => ({ kind: 'fail', code, share: 0.5 })),
+  { kind: 'shorten', share: 0.5 },
+  ...(['ENOSPC', 'EIO', 'EROFS'] as const).map((code): Mishap => ({ kind: 'outage', code, calls: Infinity })),
+];
+
+// The seed picks the error for each call and the durability for each scenario, so a soak goes through every pair.
+test.for(SCENARIOS)('an error at every call of $name', async (scenario) => {
+  const play = await stage(scenario, DURABILITIES[Math.abs(seed + SCENARIOS.indexOf(scenario)) % 2], seed);
+  const calls = await callsOf(play);
+  for (const call of calls) {
+    const mishap = MISHAPS[Math.abs(seed + call.index) % MISHAPS.length];
+    await attempt(`${JSON.stringify(mishap)} at call ${call.index}, ${describeCall(call)}`, async () => {
+      const { rig } = await play(strike(mishap, call.index));
+      // The process either goes on, or never gets to make up for what failed.
+      if (call.index % 3 === 1) await rig.killAll();
+      if (call.index % 3 === 2) await rig.losePower('dropped');
+      await rig.audit();
+    });
+  }
+  tally('error points', calls.length);
+});

@@ -1,0 +1,296 @@
+import assert from 'node:assert/strict';
+import { type DiskLruCache, openIn } from '../../../packages/disk-cache/src/cache/disk-lru-cache.js';
+import type { DiskLruCacheOptions } from '../../../packages/disk-cache/src/cache/types.js';
+import type { Eviction } from '../../../packages/disk-cache/src/store/reporter.js';
+import type { Change, Span } from '../../support/history.js';
+import type { Hook } from '../../support/simulated-disk/index.js';
+import { isPassing, isRefusedAncestor } from './mishaps.js';
+import { KEYS, type Operation, type Read, type Write } from './operations.js';
+import type { Rig } from './rig.js';
+import { receive, send } from './transfers.js';
+import type { Actor } from './world.js';
+
+/** More than a write's metadata and tags add to its size. */
+const LABEL_ALLOWANCE = 30;
+const PASSING_ERRORS_TOLERATED = 4;
+const DIED = Symbol('died');
+
+export interface ClientOptions extends DiskLruCacheOptions {
+  /** Background tasks wait for `runTask`. */
+  holdsTasks?: boolean;
+}
+
+interface Call extends Span {
+  operation: Operation;
+  /** This instance's calls that ran at the same time. */
+  overlapping: Operation[];
+  /** How many faults the process met meanwhile; `Infinity` if the directory was removed. */
+  faults: number;
+}
+
+/** One instance in a process of its own. It makes calls, and enters in the history what each answer promises. */
+export class Client {
+  readonly actor: Actor;
+  readonly opened: Promise<void>;
+  cache!: DiskLruCache;
+  /** Injects faults. */
+  hook: Hook | undefined;
+  isClosing = false;
+  /** The codes that `onError` was given. */
+  readonly errors: string[] = [];
+  readonly #rig: Rig;
+  readonly #lane: number;
+  readonly #running = new Set<Call>();
+  readonly #startsInOrder: (() => void)[] = [];
+  readonly #tasks: (() => Promise<void>)[] = [];
+  #isTaskRunning = false;
+  #lowestMaxSize: number;
+  #isBounded: boolean;
+  #passingErrors = 0;
+  #hasMetFault = false;
+  #hasMetFullDisk = false;
+
+  constructor(rig: Rig, { holdsTasks, ...options }: ClientOptions) {
+    this.#rig = rig;
+    this.#lane = rig.world.tick();
+    this.actor = rig.world.spawn(rig.tuning);
+    this.#lowestMaxSize = options.maxSize ?? Infinity;
+    this.#isBounded = options.maxSize !== undefined || options.maxFileCount !== undefined;
+    this.actor.process.hook = (call) => {
+      const fault = this.hook?.(call);
+      if (fault && isRefusedAncestor(fault, call, options.directory as string)) return undefined;
+      const isRiddenOut = fault && isPassing(fault, call) && ++this.#passingErrors <= PASSING_ERRORS_TOLERATED;
+      if (fault?.kind === 'shorten' || (fault?.kind === 'fail' && !isRiddenOut)) {
+        this.#noteFault(fault.kind === 'shorten' || fault.code === 'ENOSPC');
+      }
+      return fault;
+    };
+    void this.actor.process.death.then(() => this.#excuseUnreportedEvictions());
+    this.opened = this.#open({
+      ...options,
+      executor: holdsTasks ? { execute: (task) => void this.#tasks.push(task) } : undefined,
+      onError: ({ code }) => void this.errors.push(code),
+      onEvict: (eviction) => this.#noteEviction(eviction),
+    });
+  }
+
+  get isUsable() {
+    return !this.isClosing && !this.actor.process.dead && !this.cache?.isStub;
+  }
+
+  /** Starts the next held task, and gives whether there was one that could start. */
+  runTask() {
+    if (this.#isTaskRunning || this.#tasks.length === 0 || this.actor.process.dead) return false;
+    this.#isTaskRunning = true;
+    void this.actor
+      .pool(() => this.#tasks.shift())
+      .then(async (task) => {
+        await task?.();
+        this.#isTaskRunning = false;
+      });
+    return true;
+  }
+
+  /** Calls under way may fail, and so may an open. Later ones have no excuse. */
+  noteRemovedDirectory() {
+    this.#hasMetFault = this.#rig.mayHoldDamage = true;
+    for (const call of this.#running) call.faults = Infinity;
+  }
+
+  /** Resolves when the call has ended or the process has died. */
+  async perform(operation: Operation) {
+    const { world } = this.#rig;
+    this.isClosing ||= operation.kind === 'close' || operation.kind === 'destroy';
+    await this.opened;
+    if (this.actor.process.dead || this.cache.isStub) return;
+    const overlapping = [...this.#running].map((other) => other.operation);
+    for (const other of this.#running) other.overlapping.push(operation);
+    const call: Call = { operation, overlapping, faults: 0, start: world.tick(), end: Infinity };
+    this.#running.add(call);
+    await this.#carryOut(call).finally(() => this.#running.delete(call));
+  }
+
+  async #open(options: DiskLruCacheOptions) {
+    const opening = openIn({ platform: this.actor.platform }, options);
+    const cache = await Promise.race([opening, this.actor.process.death]);
+    if (!cache || this.actor.process.dead) return;
+    this.cache = cache;
+    assert.ok(!cache.isStub || this.#hasMetFault, cache.stubReason);
+  }
+
+  async #carryOut(call: Call) {
+    const { operation } = call;
+    const { cache } = this;
+    switch (operation.kind) {
+      case 'write':
+        return this.#write(call, operation);
+      case 'read':
+        return this.#read(call, operation);
+      case 'remove':
+        return this.#remove(call, [operation.key], () => cache.remove(operation.key));
+      case 'clear': {
+        const { prefix, tag } = operation;
+        const keys = KEYS.filter((key) => key.startsWith(prefix ?? ''));
+        return this.#remove(call, keys, () => cache.clear({ prefix, tag }), tag);
+      }
+      case 'destroy':
+        this.#rig.mayHoldDamage = true;
+        return this.#remove(call, KEYS, () => cache.destroy());
+      case 'setLimits':
+        this.#isBounded = true;
+        this.#lowestMaxSize = Math.min(this.#lowestMaxSize, operation.maxSize ?? Infinity);
+        return this.#answer(call, () => cache.setLimits(operation));
+      case 'verify':
+        return this.#answer(call, async () => {
+          const report = await cache.verify(operation).catch((error) => this.#unlessClosing(error));
+          if (report && !this.#rig.mayHoldDamage) assert.deepEqual([...report.damaged, ...report.unreadable], []);
+        });
+      case 'totals':
+        return this.#answer(call, async () => assert.ok(cache.count <= KEYS.length && cache.size >= 0));
+      case 'trim':
+        return this.#answer(call, () => cache.trim());
+      default: {
+        const answer = await this.#answer(call, () => cache[operation.kind as 'flush' | 'close']());
+        if (answer !== DIED && call.faults === 0) this.#rig.history.flushed(call.start);
+      }
+    }
+  }
+
+  /** Calls start in the order they were asked for, each when the scheduler lets the process run. */
+  async #answer<T>(call: Call, make: () => Promise<T>) {
+    const { process } = this.actor;
+    const started = new Promise<void>((start) => this.#startsInOrder.push(start));
+    void this.actor.platform.clock.nextTurn().then(() => this.#startsInOrder.shift()?.());
+    try {
+      const answer = await Promise.race([started.then(make), process.death]);
+      return process.dead ? DIED : (answer as T);
+    } catch (error) {
+      if (process.dead) return DIED;
+      throw error;
+    } finally {
+      call.end = this.#rig.world.tick();
+    }
+  }
+
+  async #write(call: Call, operation: Write) {
+    const { history, world } = this.#rig;
+    const { key, tag, ttl, via } = operation;
+    const length = operation.length && operation.length + (call.start % 41);
+    const written = { start: call.start, end: Infinity };
+    const version = { id: `v${call.start}`, length, tag, ttl, written };
+    const lane = isEdit(operation) ? world.tick() : this.#lane;
+    const put = history.add({ key, version, lane, ...written });
+    const sameKey = () => call.overlapping.filter((other) => 'key' in other && other.key === key);
+    const answer = await this.#answer(call, () =>
+      send({ ...this, world }, operation, version).catch((error) =>
+        assert.ok(error.code === 'ERR_CONCURRENT_EDIT' && sameKey().some(isEdit), error),
+      ),
+    );
+    written.end = put.end = call.end;
+    if (answer === true) return this.#confirm(put);
+    // A stated limit: a clear by tag does not wait to see whether a write that it selects will come to anything.
+    if (tag && via !== 'bytes' && call.overlapping.some((other) => other.kind === 'clear' && other.tag === tag)) {
+      history.add({ key, start: call.start, end: call.end });
+    }
+    if (answer === undefined) return history.withdraw(put);
+
+    const isTooLarge = (size: number) => size + LABEL_ALLOWANCE > this.#lowestMaxSize;
+    // A write that a later one overtakes is given that one's answer.
+    const mayFail =
+      call.faults > 0 ||
+      isTooLarge(length) ||
+      sameKey().some((other) => other.kind === 'write' && isTooLarge(other.length));
+    const mayBeVoid =
+      via !== 'bytes' &&
+      (sameKey().some(({ kind }) => kind === 'remove') ||
+        call.overlapping.some(({ kind }) => kind === 'clear') ||
+        this.isClosing);
+    if (answer === false) {
+      assert.ok(mayFail || mayBeVoid, `${version.id} was refused for no reason: ${this.errors}`);
+      if (call.faults === 0) history.withdraw(put);
+    }
+    if (!mayFail) return;
+    const removal = history.add({ key, lane, start: call.start + 0.5, end: call.end });
+    if (answer === false && !mayBeVoid && call.faults <= 1) this.#confirm(removal);
+    else if (call.faults > 0) this.#mayBeOwed(key);
+  }
+
+  async #remove(call: Call, keys: string[], make: () => Promise<unknown>, onlyTag?: string) {
+    const { start, operation } = call;
+    const removals = keys.map((key) => this.#rig.history.add({ key, onlyTag, lane: this.#lane, start, end: Infinity }));
+    const answer = await this.#answer(call, make);
+    // One fault must not stop a removal. When the disk goes on failing, only `true` promises anything.
+    const toleratedFaults = operation.kind === 'destroy' ? 0 : 1;
+    for (const removal of removals) {
+      removal.end = call.end;
+      if (answer === true || (answer !== DIED && call.faults <= toleratedFaults)) this.#confirm(removal);
+      else if (call.faults > 0) this.#mayBeOwed(removal.key);
+    }
+  }
+
+  async #read(call: Call, operation: Read) {
+    const { history, world } = this.#rig;
+    const { key, via } = operation;
+    const seen = await this.#answer(call, () =>
+      receive({ ...this, world }, operation).catch((error) => {
+        const isLostValue = error.code === 'ERR_DAMAGED' && this.#rig.mayHoldDamage;
+        if (!(via === 'get' || via === 'range') || !(isLostValue || call.faults > 0)) this.#unlessClosing(error);
+        return isLostValue ? { isWhole: false, fits: undefined, description: 'the stream failed' } : undefined;
+      }),
+    );
+    if (seen === DIED || seen === undefined || (via === 'lease' && call.faults === Infinity)) return;
+    const isHidden = call.overlapping.some(
+      (other) => other.kind === 'write' && other.via === 'edit' && other.key === key,
+    );
+    if (!seen.fits && (isHidden || call.faults > 0)) return;
+    // A value that was spoiled for want of a removal record is still in the index.
+    if (seen.fits && ['has', 'info', 'keys'].includes(via) && this.#rig.hasMetFault) return;
+    history.observe({ key, start: call.start, end: call.end, ...seen });
+  }
+
+  #confirm(change: Change) {
+    change.isCertain = true;
+    change.isDurable = this.#rig.durability === 'power';
+  }
+
+  /** A removal that the disk refused hides the value here at once, and takes effect for others at any later time. */
+  #mayBeOwed(removedKey: string) {
+    this.#rig.history.mayLose((_, key) => key === removedKey);
+  }
+
+  #unlessClosing(error: { code?: string }) {
+    if (error.code !== 'ERR_CACHE_CLOSED' || !this.isClosing) throw error;
+  }
+
+  #noteFault(isFullDisk: boolean) {
+    this.#excuseUnreportedEvictions();
+    for (const call of this.#running) call.faults++;
+    this.#hasMetFault = this.#rig.hasMetFault = this.#rig.mayHoldDamage = true;
+    this.#hasMetFullDisk ||= isFullDisk;
+    this.#rig.hasMetFullDisk ||= isFullDisk;
+  }
+
+  #excuseUnreportedEvictions() {
+    const isOver = this.isClosing && this.#running.size === 0;
+    if (!isOver && (this.#isBounded || this.#hasMetFullDisk)) this.#rig.history.mayLose(() => true);
+  }
+
+  #noteEviction({ key, size, reason }: Eviction) {
+    const rig = this.#rig;
+    const isJustified = {
+      size: this.#isBounded,
+      count: this.#isBounded,
+      expired: true,
+      damaged: rig.mayHoldDamage,
+      'disk-full': this.#hasMetFullDisk,
+    };
+    if (!isJustified[reason]) rig.fail(new Error(`${key} was evicted as ${reason}`));
+    // Expiry and damage are no excuse: the history must allow for those misses by itself.
+    if (reason === 'expired' || (reason === 'damaged' && !rig.hasMetFullDisk)) return;
+    rig.history.mayLose((version, versionKey) => versionKey === key && version.length === size);
+  }
+}
+
+function isEdit(operation: Operation) {
+  return operation.kind === 'write' && operation.via.endsWith('edit');
+}
