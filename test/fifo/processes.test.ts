@@ -7,6 +7,7 @@ import fc from 'fast-check';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { lock } from '../../packages/fifo-cache/src/platform/lock.js';
 import { scaled, seed } from '../support/property-settings.js';
+import { tally } from '../support/tally.js';
 import { temporaryFolder } from '../support/temporary-folder.js';
 import { isWhole } from './support/content.mjs';
 import { fill, namesIn, openCache, temporaryFiles, textOf } from './support/real.js';
@@ -75,6 +76,7 @@ describe.skipIf(process.platform === 'win32')('real processes', () => {
           breakLock();
         }
         expect(await Promise.all(writers.map(({ ended }) => ended))).toEqual(Array(4).fill('SIGKILL'));
+        tally('real kills', writers.length);
 
         const files = await cache.list();
         expect(readdirSync(folder).filter((file) => file.endsWith('.bin'))).toHaveLength(files.length);
