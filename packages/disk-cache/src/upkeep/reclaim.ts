@@ -38,7 +38,7 @@ export class Reclaimer {
   readonly #store: Store;
   readonly #pacer: Pacer;
   readonly #target: SegmentWriter;
-  #moves: JournalRecord[] = [];
+  #moves: Extract<JournalRecord, { type: 'move' }>[] = [];
   #unrecordedBytes = 0;
 
   constructor(store: Store, pacer: Pacer) {
@@ -126,8 +126,15 @@ export class Reclaimer {
     // The originals may have been flushed, so their copies must be as safe before they count.
     await this.#target.sync();
     for (let at = 0; at < moves.length; at += MAX_BATCH) {
-      await this.#store.append(moves.slice(at, at + MAX_BATCH));
+      await this.#store.append(moves.slice(at, at + MAX_BATCH).filter(({ key }) => !this.#isOwed(key)));
       await this.#pacer.pause();
     }
+  }
+
+  /** The original was spoiled in place of a removal, and a copy made before that would bring the value back. */
+  #isOwed(key: string): boolean {
+    const { index, owedRemovals } = this.#store;
+    const entry = owedRemovals.isEmpty ? undefined : index.get(key);
+    return entry !== undefined && owedRemovals.hides(entry);
   }
 }
