@@ -21,10 +21,10 @@ const STAGES = [
     files: ['fifo/model', 'fifo/lost-lock', 'fifo/crash-points'],
   },
   {
-    name: 'DiskLruCache, crash and error points',
+    name: 'DiskLruCache, crash, error and sleep points',
     share: 3,
     scale: 1,
-    files: ['crash/crash-points', 'crash/error-points'],
+    files: ['crash/crash-points', 'crash/error-points', 'crash/races'],
   },
   {
     name: 'DiskLruCache, damage and disk use',

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
 import { seed } from '../support/property-settings.js';
-import { type Call, type Fault, faultAt } from '../support/simulated-disk/index.js';
+import { type Call, type Fault, faultAt, type PowerLoss } from '../support/simulated-disk/index.js';
 import { tally } from '../support/tally.js';
 import { DURABILITIES, type Rig } from './support/rig.js';
 import { attempt, callsOf, describeCall, SCENARIOS, stage } from './support/scenarios.js';
@@ -9,6 +9,15 @@ import { attempt, callsOf, describeCall, SCENARIOS, stage } from './support/scen
 function deathsAt({ mutates, length }: Call): Fault[] {
   const tears: Fault[] = length ? [{ kind: 'tear', bytes: 1 + ((Math.abs(seed) + length) % (length - 1 || 1)) }] : [];
   return mutates ? [{ kind: 'kill' }, ...tears] : [];
+}
+
+/** Each number keeps another mix of what was not synced. Around deletions and the journal's folder the mix matters most. */
+function powerLossesAt({ index, name, path }: Call): PowerLoss[] {
+  const mixes = Array.from(
+    { length: name === 'unlink' || path.endsWith('/journal') ? 3 : 1 },
+    (_, i) => seed + 3 * index + i,
+  );
+  return ['dropped', 'zeroed', ...mixes];
 }
 
 function fingerprint({ world }: Rig) {
@@ -42,7 +51,7 @@ describe.for(DURABILITIES)('with durability %s, a kill or power loss at every po
       await attempt(`${JSON.stringify(fault)} at call ${call.index}, ${describeCall(call)}`, async () => {
         const { rig, acknowledged } = await play(faultAt(call.index, fault));
         await rig.killAll();
-        for (const outcome of fault.kind === 'kill' ? (['dropped', 'zeroed', seed + call.index] as const) : []) {
+        for (const outcome of fault.kind === 'kill' ? powerLossesAt(call) : []) {
           const copy = rig.fork();
           await copy.losePower(outcome);
           await attempt(`power loss ${outcome}`, () => audit(copy, `${acknowledged} across power loss`));

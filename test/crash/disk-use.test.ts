@@ -16,6 +16,27 @@ function bytesIn(world: World, blockSize = 1) {
   return sizes.reduce((total, size) => total + size, 0);
 }
 
+async function flushWithinBound(world: World, cache: DiskLruCache) {
+  await cache.flush();
+  const bound = 1.25 * cache.size + (256 + 'k0'.length) * cache.count + 4 * MiB;
+  expect(cache.size).toBeLessThanOrEqual(cache.maxSize);
+  expect(bytesIn(world, DISK_BLOCK)).toBeLessThanOrEqual(bound);
+}
+
+test.for([2, 4, 9])(
+  'a flush frees what background work leaves when %d of every 10 values are removed',
+  async (removed) => {
+    const world = new World(seed);
+    const job = async (cache: DiskLruCache) => {
+      for (let i = 0; i < 500; i++) await cache.set(`k${i}`, Buffer.alloc(48_000));
+      for (let i = 0; i < 500; i++) if (i % 10 < removed) await cache.remove(`k${i}`);
+      for (let i = 0; i < 60; i++) await cache.set('padding', '', { metadata: 'm'.repeat(60_000) });
+      await flushWithinBound(world, cache);
+    };
+    await withCache(world, job, { tuning: nodePlatform.tuning });
+  },
+);
+
 test('after a flush, disk use is within the stated bound, with the real tuning', {
   timeout: scaled(60_000) + 60_000,
 }, async () => {
@@ -39,12 +60,7 @@ test('after a flush, disk use is within the stated bound, with the real tuning',
     await withCache(world, churn(600), options);
     const check = async (cache: DiskLruCache) => {
       await churn(600)(cache);
-      await cache.flush();
-      const bound = 1.25 * cache.size + (256 + 'k0000'.length) * cache.count + 4 * MiB;
-      assert.ok(
-        cache.size <= maxSize && bytesIn(world, DISK_BLOCK) <= bound,
-        `${bytesIn(world, DISK_BLOCK)} > ${bound}`,
-      );
+      await flushWithinBound(world, cache);
     };
     await withCache(world, check, options);
   });

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { CacheIndex } from '../../packages/disk-cache/src/journal/cache-index.js';
 import { RecordEncoder } from '../../packages/disk-cache/src/journal/record-encoder.js';
 import { READ_SIZE, RecordScanner } from '../../packages/disk-cache/src/journal/record-scanner.js';
 import { HEADER_SIZE, type JournalRecord, MAX_BODY_SIZE } from '../../packages/disk-cache/src/journal/records.js';
@@ -79,6 +80,19 @@ test('any body with a valid checksum is taken or skipped, and the next record is
     },
   );
   fc.assert(property, propertySettings(1000));
+});
+
+test('a put into a retired segment is void, so that every release folds a journal alike', () => {
+  const index = new CacheIndex();
+  const fields = { file: 1, length: 1, createdAt: 0, expiresAt: Infinity, metadata: '', tags: '', checksums: [0] };
+  const journal: JournalRecord[] = [
+    { type: 'claim', file: 1, kind: 'segment', owner: 'writer', end: 0, syncedEnd: 0 },
+    { type: 'put', key: 'early', offset: 0, ...fields },
+    { type: 'retire', file: 1 },
+    { type: 'put', key: 'late', offset: 1, ...fields },
+  ];
+  expect(journal.map((record) => index.apply(record))).toEqual([true, true, true, false]);
+  expect([...index.table.frozenKeys()]).toEqual(['early']);
 });
 
 test('a false length or count is not believed before the bytes are there', () => {

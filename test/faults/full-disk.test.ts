@@ -43,7 +43,10 @@ async function openCopy(directory: string) {
 
 test('on a disk that something else keeps full, writes resolve false and at least half stays readable', async (context) => {
   const { directory, fill, free } = await diskWithCache(context);
-  const { cache, errors } = await openCache(directory);
+  const givenUp: string[] = [];
+  const { cache, errors } = await openCache(directory, {
+    onEvict: ({ key, reason }) => givenUp.push(`${key} ${reason}`),
+  });
   const sizeBefore = cache.size;
   for (let round = 0; round < 15; round++) {
     fill();
@@ -53,7 +56,8 @@ test('on a disk that something else keeps full, writes resolve false and at leas
   expect(new Set(errors)).toEqual(new Set(['ERR_DISK_FULL']));
   expect(cache.size).toBeGreaterThanOrEqual(sizeBefore / 2);
   const kept = await readable(cache, EARLIER);
-  expect(kept.length + Number(await cache.has('empty'))).toBe(cache.count);
+  const lost = EARLIER.filter((key) => !kept.includes(key)).concat((await cache.has('empty')) ? [] : 'empty');
+  expect(givenUp.sort()).toEqual(lost.map((key) => `${key} disk-full`).sort());
 
   free();
   const later = numbered('later', 5);

@@ -99,7 +99,9 @@ export class History {
       const versions = [...new Set(candidates.flatMap(({ version }) => version ?? []))];
       const shown = fits ? versions.filter((version) => fits(version) && !this.#hasExpired(version, reading)) : [];
       const mayBeLost = versions.some((version) => version.mayBeGone || this.#mayHaveExpired(version, reading));
-      const isExplained = fits ? shown.length > 0 : mayBeLost || candidates.some((change) => this.#empties(change));
+      const isExplained = fits
+        ? shown.length > 0
+        : mayBeLost || candidates.some((change) => this.#empties(change, reading));
       if (!isExplained) {
         const allowed = candidates.map((change) => `${change.version?.id ?? 'none'} (${change.start}-${change.end})`);
         assert.fail(`${key}: ${reading.description} (${start}-${end}), but it can only hold ${allowed.join(', ')}`);
@@ -129,16 +131,19 @@ export class History {
   }
 
   /** The changes that may be the key's latest at some instant of `span`. */
-  #candidates(key: string, span: Span) {
-    const begun = this.#changesOf(key).filter(({ start }) => start <= span.end);
+  #candidates(key: string, span: Span, counts = (_: Change) => true) {
+    const begun = this.#changesOf(key).filter((change) => change.start <= span.end && counts(change));
     const done = begun.filter(({ isCertain, end }) => isCertain && end < span.start);
     const latestStart = done.reduce((latest, { start, onlyTag }) => (onlyTag ? latest : Math.max(latest, start)), -2);
     return begun.filter((change) => change.end >= latestStart && !done.some((later) => replaces(later, change)));
   }
 
-  #empties(change: Change) {
-    if (!change.onlyTag) return !change.version;
-    return this.#candidates(change.key, change).some(({ version }) => version?.tag === change.onlyTag);
+  /** A clear by tag explains a miss only through a tagged value that nothing else had replaced. */
+  #empties({ key, version, onlyTag, ...span }: Change, reading: Reading) {
+    if (!onlyTag) return !version;
+    const cleared = this.#candidates(key, span).filter((change) => change.version?.tag === onlyTag);
+    const otherwiseLatest = this.#candidates(key, reading, (change) => !change.onlyTag);
+    return cleared.some((change) => otherwiseLatest.some((other) => other.version === change.version));
   }
 
   #wallTimes({ start, end }: Span) {

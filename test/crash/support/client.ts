@@ -111,9 +111,15 @@ export class Client {
   }
 
   async #open(options: DiskLruCacheOptions) {
+    const { history, world } = this.#rig;
+    const start = world.tick();
     const opening = openIn({ platform: this.actor.platform }, options);
     const cache = await Promise.race([opening, this.actor.process.death]);
+    // Only an instance that is to empty the cache is given an appVersion.
+    const emptied =
+      options.appVersion === undefined ? [] : KEYS.map((key) => history.add({ key, start, end: world.tick() }));
     if (!cache || this.actor.process.dead) return;
+    if (!cache.isStub) for (const removal of emptied) this.#confirm(removal);
     this.cache = cache;
     assert.ok(!cache.isStub || this.#hasMetFault, cache.stubReason);
   }
@@ -221,9 +227,11 @@ export class Client {
     const answer = await this.#answer(call, make);
     // One fault must not stop a removal. When the disk goes on failing, only `true` promises anything.
     const toleratedFaults = operation.kind === 'destroy' ? 0 : 1;
+    // A stated limit: a value that was spoiled for want of a record may just have been copied by another's reclaim.
+    const isPromised = answer === true && !this.#rig.world.areOthersBusy(this.actor);
     for (const removal of removals) {
       removal.end = call.end;
-      if (answer === true || (answer !== DIED && call.faults <= toleratedFaults)) this.#confirm(removal);
+      if (isPromised || (answer !== DIED && call.faults <= toleratedFaults)) this.#confirm(removal);
       else if (call.faults > 0) this.#mayBeOwed(removal.key);
     }
   }

@@ -47,7 +47,7 @@ export class Rig {
     return client;
   }
 
-  /** Starts a call, and lets everybody run until it ends or `steps` have passed. */
+  /** Starts a call, and lets everybody run until it ends or `steps` have passed. Gives whether it ended. */
   async start(client: Client, operation: Operation, steps = Infinity) {
     const call = this.#track(client.perform(operation));
     let remaining = steps;
@@ -55,6 +55,7 @@ export class Rig {
     do await this.world.run(isDone);
     while (!isDone() && client.runTask());
     if (steps === Infinity && !client.actor.isPaused) assert.ok(isDone(), `${operation.kind} never ends`);
+    return !this.#running.has(call);
   }
 
   /** Makes calls one after the other. */

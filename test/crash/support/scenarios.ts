@@ -27,13 +27,16 @@ async function fillJournal(rig: Rig) {
   await rig.run(client, remove('b2'), ...Array(45).fill(remove('b3')));
 }
 
-/** Dies at the first call that matches, while doing what the journal of `fillJournal` asks for. */
-function compactionKilledAt(call: RegExp) {
+/** Dies right after the first call that matches, while doing what the journal of `fillJournal` asks for. */
+function compactionKilledAfter(call: RegExp) {
   return async (rig: Rig) => {
     await fillJournal(rig);
     await rig.killAll();
     const client = rig.spawn();
-    client.hook = (made) => (call.test(describeCall(made)) ? { kind: 'kill' } : undefined);
+    client.hook = (made) => {
+      if (call.test(describeCall(made))) client.hook = () => ({ kind: 'kill' });
+      return undefined;
+    };
     await rig.settle();
     if (!client.actor.process.dead) throw new Error(`no call matched ${call}`);
   };
@@ -76,13 +79,13 @@ export const SCENARIOS: Scenario[] = [
   },
   {
     name: 'recovery from a kill after the seal',
-    prepare: compactionKilledAt(/^write .*staged/),
+    prepare: compactionKilledAfter(/^write .*staged/),
     operations: [remove('a1'), flush],
     reaches: [/^unlink .*staged/, /^unlink .*journal$/],
   },
   {
     name: 'recovery from a kill after the checkpoint',
-    prepare: compactionKilledAt(/^unlink .*journal$/),
+    prepare: compactionKilledAfter(/^rename .*staged$/),
     operations: [remove('a1')],
     reaches: [/^unlink .*journal$/],
   },
@@ -98,6 +101,12 @@ export const SCENARIOS: Scenario[] = [
     },
     operations: [read('a1'), close],
     reaches: [/^unlink .*blob$/, /^rename .*staged$/],
+  },
+  {
+    name: 'a new appVersion',
+    options: { appVersion: 2 },
+    operations: [write('a1', PACKED)],
+    reaches: [/^unlink .*segment$/],
   },
   { name: 'lease', operations: [read('a1', 'lease'), read('b1', 'lease')], reaches: [/^link/, /^unlink .*lease$/] },
   { name: 'destroy', operations: [remove('a1'), { kind: 'destroy' }], reaches: [/^rmdir/] },

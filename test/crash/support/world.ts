@@ -112,6 +112,12 @@ export class World {
     return this.#actors.some(({ platform, process }) => platform.processes.self === owner && !process.dead);
   }
 
+  /** Whether any living process but `except` is in the middle of something. */
+  areOthersBusy(except: Actor) {
+    const isBusy = (actor: Actor) => actor.interruption || this.#events.some((event) => event.actor === actor);
+    return this.#actors.some((actor) => actor !== except && !actor.process.dead && isBusy(actor));
+  }
+
   schedule(actor: Actor, perform: Event['perform']) {
     this.#events.push({ actor, perform });
   }
