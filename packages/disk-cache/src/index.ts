@@ -1,7 +1,7 @@
 export { DiskLruCache } from './cache/disk-lru-cache.js';
-export { EditorOutputStream } from './cache/editor-output-stream.js';
+export type { EditorOutputStream } from './cache/editor-output-stream.js';
 export { OptionalStream } from './cache/optional-stream.js';
-export { SnapshotInputStream } from './cache/snapshot-input-stream.js';
+export type { SnapshotInputStream } from './cache/snapshot-input-stream.js';
 export type {
   ByteRange,
   ClearOptions,

@@ -1,7 +1,6 @@
 import { inspect } from 'node:util';
 import { DiskLruCache, type DiskLruCacheOptions, LarderError } from '../index.js';
 import type { CacheState } from './exchange.js';
-import type { CacheMode } from './messages.js';
 import type { HttpResponseCacheOptions } from './options.js';
 import { Refreshes } from './refreshes.js';
 import { ResponseStore } from './store/response-store.js';
@@ -55,7 +54,7 @@ export class HttpResponseCache implements AsyncDisposable {
   /** Node's `fetch` with this cache, `cache` modes included. It can be passed around on its own. */
   readonly fetch = async (
     input: string | URL | Request,
-    init?: RequestInit & { cache?: CacheMode },
+    init?: RequestInit & { cache?: 'default' | 'no-store' | 'reload' | 'no-cache' | 'force-cache' | 'only-if-cached' },
   ): Promise<Response> => {
     this.#assertOpen();
     return fetchThrough(this.#state, platformFetch, input, init);

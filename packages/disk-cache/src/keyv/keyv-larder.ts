@@ -32,7 +32,7 @@ export class KeyvLarder extends EventEmitter implements AsyncDisposable {
   }
 
   /**
-   * Only Keyv 6 reads this, which is how the adapter knows what `deleteMany` should resolve.
+   * @internal Only Keyv 6 reads this, which is how the adapter knows what `deleteMany` should resolve.
    * Declaring nothing makes it pass lifetimes as Keyv 5 does.
    */
   get capabilities(): undefined {
