@@ -1,4 +1,5 @@
 import { type ChildProcess, fork } from 'node:child_process';
+import { basename, dirname } from 'node:path';
 import { UnsupportedError } from '../errors.js';
 import type { Trial } from '../jobs/context.js';
 import type { Job } from '../jobs/job.js';
@@ -18,7 +19,7 @@ export async function runTrial(job: Job, { signal, profile, ...trial }: TrialOpt
   signal.throwIfAborted();
   const workers = Array.from({ length: trial.processes }, (_, rank) =>
     fork(WORKER, {
-      execArgv: ['--expose-gc', ...(profile ? ['--cpu-prof', `--cpu-prof-name=${profile}-${rank}.cpuprofile`] : [])],
+      execArgv: ['--expose-gc', ...(profile ? profilingFlags(`${profile}-${rank}.cpuprofile`) : [])],
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
     }),
@@ -48,6 +49,11 @@ export async function runTrial(job: Job, { signal, profile, ...trial }: TrialOpt
     await Promise.allSettled(results);
     signal.removeEventListener('abort', stopAll);
   }
+}
+
+/** Node puts the name inside the folder, even if the name is an absolute path. */
+function profilingFlags(path: string): string[] {
+  return ['--cpu-prof', `--cpu-prof-dir=${dirname(path)}`, `--cpu-prof-name=${basename(path)}`];
 }
 
 function resultOf(worker: ChildProcess, onMeet: (value: number) => void): Promise<Sample[]> {
