@@ -25,7 +25,7 @@ test('a tiny run measures, saves its report and chart, and removes only its own 
   const { code, stdout, stderr } = await bench(
     folder,
     '--directory . --peers floor --workloads set-read,processes --sizes 1k --concurrency 4 --processes 2 --count 20 ' +
-      '--repeats 1 --trace trace.txt --trace-limits 2 --json --save run.json --chart run.svg',
+      '--repeats 1 --trace trace.txt --trace-limits 2 --json --save run.json --chart run.svg --profile profiles',
   );
   expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
 
@@ -45,7 +45,9 @@ test('a tiny run measures, saves its report and chart, and removes only its own 
   expect(rows.at(-1).measures.hits.median).toBe(2);
   expect(rows[2].measures.diskUsed.median).toBeGreaterThanOrEqual(20 * 1024);
 
-  expect(readdirSync(folder).sort()).toEqual(['run.json', 'run.svg', 'trace.txt']);
+  expect(readdirSync(folder).sort()).toEqual(['profiles', 'run.json', 'run.svg', 'trace.txt']);
+  // One for each process of each trial.
+  expect(readdirSync(join(folder, 'profiles'))).toEqual(Array(6).fill(expect.stringMatching(/\.cpuprofile$/)));
   expect(readFileSync(join(folder, 'run.json'), 'utf8')).toBe(stdout);
   expect(readFileSync(join(folder, 'run.svg'), 'utf8')).toContain('>set, 4 at once<');
   expect((await bench(folder, '--from run.json --markdown')).stdout).toContain('### 1 KiB values, 2 processes');

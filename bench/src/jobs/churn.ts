@@ -2,7 +2,8 @@ import { Data } from '../measure/data.js';
 import { skewedRandom } from '../measure/random.js';
 import type { Sample } from '../measure/sample.js';
 import { type Context, roomFor } from './context.js';
-import { Driver, warmUp } from './driver.js';
+import { Driver } from './driver.js';
+import { warmUp } from './warm-up.js';
 
 export interface ChurnJob {
   kind: 'churn';

@@ -5,8 +5,9 @@ import { bytesFetched } from '../measure/process-usage.js';
 import { shuffled } from '../measure/random.js';
 import type { Sample } from '../measure/sample.js';
 import { type Context, storeOptions } from './context.js';
-import { Driver, warmUp } from './driver.js';
+import { Driver } from './driver.js';
 import type { Contents } from './fill.js';
+import { warmUp } from './warm-up.js';
 
 export interface ColdReadJob extends Contents {
   kind: 'cold-read';

@@ -2,10 +2,8 @@ import type { Store } from '../contenders/store.js';
 import type { Data } from '../measure/data.js';
 import { diskUsed } from '../measure/files.js';
 import { type Budget, measure, type Phase } from '../measure/phase.js';
-import { shuffled } from '../measure/random.js';
 import type { Sample } from '../measure/sample.js';
-import { MiB } from '../units.js';
-import { type Context, type Limits, roomFor, storeOptions } from './context.js';
+import { type Context, type Limits, storeOptions } from './context.js';
 
 export interface Pace extends Budget {
   concurrency?: number;
@@ -113,14 +111,4 @@ export class Driver {
     this.#rewritten.set(entry, { value, size });
     return this.store.set(this.data.key(entry), this.data.value(value, size));
   }
-}
-
-export const WARM_UP_DURATION = 75;
-
-/** Gets the contender's code compiled, untimed, on a cache that is not the measured one. */
-export async function warmUp(context: Context, data: Data, size: number, pace: Pace): Promise<void> {
-  const brief = { ...pace, count: Math.min(pace.count, Math.ceil((16 * MiB) / size)), duration: WARM_UP_DURATION };
-  const driver = await Driver.open(context, data, roomFor(brief.count, size), `warm-up-${context.rank}`);
-  const { operations } = await driver.sets(size, brief);
-  await driver.reads(size, brief, shuffled(operations, data.seed));
 }

@@ -25,6 +25,14 @@ export type Job =
   | StreamJob
   | { kind: 'probe' };
 
+/** About the most that a job stores, where that is enough for the speed of the page cache to show in its rate. */
+export function bulkOf(job: Job, processes: number): number {
+  if (job.kind === 'stream') return job.size * job.streams;
+  if (job.kind === 'churn') return 2 * job.size * job.entries;
+  if (job.kind === 'http') return job.size * job.urls;
+  return job.kind === 'set-read' ? job.size * job.sets.count * processes : 0;
+}
+
 export async function runJob(job: Job, context: Context): Promise<Sample[]> {
   switch (job.kind) {
     case 'churn':

@@ -4,8 +4,9 @@ import { retainedMemory } from '../measure/process-usage.js';
 import { shuffled } from '../measure/random.js';
 import type { Sample } from '../measure/sample.js';
 import type { Context } from './context.js';
-import { Driver, type Pace, WARM_UP_DURATION } from './driver.js';
+import { Driver, type Pace } from './driver.js';
 import type { Contents } from './fill.js';
+import { warmUpPace } from './warm-up.js';
 
 export interface ReopenJob extends Contents {
   kind: 'reopen';
@@ -33,7 +34,7 @@ export async function reopen({ size, entries, limits, pace }: ReopenJob, context
     memoryPerEntry: Math.max(0, retainedMemory() - memoryBefore) / entries,
   });
 
-  const warmUp = { count: pace.count, duration: WARM_UP_DURATION };
+  const warmUp = warmUpPace(pace, size);
   await driver.reads(size, warmUp, order.toReversed());
   const read = await driver.reads(size, pace, order);
 

@@ -4,8 +4,9 @@ import { Data } from '../measure/data.js';
 import { shuffled } from '../measure/random.js';
 import type { Sample } from '../measure/sample.js';
 import type { Context } from './context.js';
-import { Driver, type Pace, WARM_UP_DURATION } from './driver.js';
+import { Driver, type Pace } from './driver.js';
 import type { Contents } from './fill.js';
+import { warmUpPace } from './warm-up.js';
 
 export interface RollingJob extends Contents {
   kind: 'rolling';
@@ -20,7 +21,7 @@ export async function rolling({ size, entries, limits, pace }: RollingJob, conte
   const bookmark = join(context.folder, 'oldest-entry');
   let oldest = existsSync(bookmark) ? Number(readFileSync(bookmark, 'utf8')) : 0;
   const driver = await Driver.open(context, new Data(context.seed, size), limits);
-  const warmUp = { count: pace.count, duration: WARM_UP_DURATION };
+  const warmUp = warmUpPace(pace, size);
 
   // Not the oldest tenth: the fill's writes overlap, so which of those are left is not known.
   const order = shuffled(Math.ceil(0.9 * entries), context.seed).map((age) => oldest + entries - 1 - age);

@@ -3,7 +3,8 @@ import { shuffled } from '../measure/random.js';
 import type { Sample } from '../measure/sample.js';
 import { sum } from '../measure/statistics.js';
 import { type Context, roomFor } from './context.js';
-import { Driver, type Pace, warmUp } from './driver.js';
+import { Driver, type Pace } from './driver.js';
+import { warmUpPace } from './warm-up.js';
 
 export interface SetReadJob {
   kind: 'set-read';
@@ -14,14 +15,23 @@ export interface SetReadJob {
 }
 
 /** Sets new keys in an empty cache, then reads at random what this process and the trial's others have set. */
-export async function setRead({ size, sets, reads }: SetReadJob, context: Context): Promise<Sample[]> {
-  const { rank, processes } = context;
-  const data = new Data(context.seed, size);
-  await warmUp(context, data, size, sets);
+export async function setRead(job: SetReadJob, context: Context): Promise<Sample[]> {
+  const data = new Data(context.seed, job.size);
+  const brief = warmUpPace(job.sets, job.size, context.processes);
+  await round({ ...job, sets: brief, reads: brief }, context, data, 'warm-up');
+  return round(job, context, data);
+}
 
+async function round(
+  { size, sets, reads }: SetReadJob,
+  context: Context,
+  data: Data,
+  subfolder?: string,
+): Promise<Sample[]> {
+  const { rank, processes } = context;
   // The first process makes the cache and the others join it: not every contender can be created by several at once.
   if (rank > 0) await context.meet();
-  const driver = await Driver.open(context, data, roomFor(sets.count * processes, size));
+  const driver = await Driver.open(context, data, roomFor(sets.count * processes, size), subfolder);
   if (rank === 0) await context.meet();
 
   await context.meet();

@@ -2,15 +2,18 @@ import { join } from 'node:path';
 import { CONTENDERS, type ContenderId } from '../contenders/catalogue.js';
 import { install, isInstalled } from '../contenders/peer-packages.js';
 import { messageOf, UnsupportedError } from '../errors.js';
-import type { Job } from '../jobs/job.js';
+import { bulkOf, type Job } from '../jobs/job.js';
 import type { Sample } from '../measure/sample.js';
 import { type Omission, type Row, rowsOf } from '../report/report.js';
+import { GiB } from '../units.js';
 import type { Scenario } from '../workloads/scenario.js';
 import type { Settings } from '../workloads/settings.js';
 import { type Origin, startOrigin } from './origin.js';
 import { schedule, type Turn } from './schedule.js';
 import { runTrial, type TrialOptions } from './trial.js';
 import { Workspace } from './workspace.js';
+
+const MOST_PRIMED = 2.25 * GiB;
 
 export interface Observer {
   /** Something that takes long enough to be worth a line of its own. */
@@ -123,9 +126,9 @@ class Runner {
       folder = job.kind === 'rolling' ? (standing.fixture as string) : await this.workspace.newFolder(standing.fixture);
       const name = `${contender} ${title} ${standing.trials.length + 1}`.replace(/\W+/g, '-');
       const profile = this.settings.profile && join(this.settings.profile, name);
-      standing.trials.push(
-        await this.#runJob(job, contender, folder, { processes: parameters.processes ?? 1, profile }),
-      );
+      const { processes = 1 } = parameters;
+      await this.workspace.primePageCache(Math.min(1.25 * bulkOf(job, processes), MOST_PRIMED));
+      standing.trials.push(await this.#runJob(job, contender, folder, { processes, profile }));
     } catch (error) {
       this.signal.throwIfAborted();
       standing.withdrawn = true;

@@ -74,7 +74,6 @@ export const WORKLOADS: Record<string, Workload> = {
   },
   churn: {
     summary: 'a full cache under skewed sets and reads',
-    isDefault: true,
     scenarios: ({ sizes = [4 * KiB], entries: chosen }) =>
       sizes.flatMap((size) =>
         (chosen ?? [Math.ceil((32 * MiB) / Math.max(size, KiB))]).map((entries) => ({
@@ -87,7 +86,6 @@ export const WORKLOADS: Record<string, Workload> = {
   },
   processes: {
     summary: 'several processes on one cache, against one alone',
-    isDefault: true,
     scenarios: (settings) =>
       (settings.sizes ?? [KiB]).flatMap((size) =>
         [...new Set([1, settings.processes])].map((processes) => ({
