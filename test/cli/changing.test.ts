@@ -79,7 +79,7 @@ test('a put that is refused creates no cache', async () => {
 test('an input that fails keeps the previous value', async () => {
   const directory = await cacheWith([['a', 'old']]);
   async function* failing() {
-    yield Buffer.alloc(100_000);
+    yield Buffer.alloc(1_000_000);
     throw new Error('the tape snapped');
   }
   const result = await larderWith({ stdin: Readable.from(failing()) }, 'put', directory, 'a');

@@ -42,7 +42,7 @@ test('after a flush, disk use is within the stated bound, with the real tuning',
 }, async () => {
   const workload = fc.record({
     maxSize: fc.constantFrom(MiB, 12 * MiB),
-    lengths: fc.array(fc.constantFrom(0, 3000, 20_000, 65_536, 65_537), { minLength: 1, maxLength: 3 }),
+    lengths: fc.array(fc.constantFrom(0, 3000, 20_000, 131_072, 131_073), { minLength: 1, maxLength: 3 }),
     metadata: fc.constantFrom(undefined, 'm'.repeat(5000)),
     keyCount: fc.constantFrom(50, 400, 5000),
   });

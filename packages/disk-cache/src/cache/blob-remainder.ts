@@ -12,6 +12,9 @@ export class BlobRemainder implements RemainingBytes {
   readonly #blob: HeldBlob;
   readonly #end: number;
   #position: number;
+  /** The next piece, which the thread pool reads while this one is checked and used. */
+  #ahead: Promise<Buffer | undefined> | undefined;
+  /** Settles when no read is under way. */
   #reading: Promise<unknown> | undefined;
   #released: Promise<void> | undefined;
 
@@ -29,19 +32,28 @@ export class BlobRemainder implements RemainingBytes {
       await this.release();
       return null;
     }
-    const reading = this.#blob.read(this.#position, Math.min(PIECE_SIZE, Math.ceil(wanted / BLOCK_SIZE) * BLOCK_SIZE));
-    this.#reading = reading.catch(() => {});
+    const reading = this.#ahead ?? this.#read(this.#position);
+    this.#position += PIECE_SIZE;
+    this.#ahead = this.#position < this.#end ? this.#read(this.#position) : undefined;
     const blocks = await reading.catch((error: unknown) => {
       throw this.#reported(error);
     });
     if (!blocks) throw await this.#store.dropDamaged(this.#entry);
-    this.#position += blocks.length;
     return blocks.subarray(0, wanted);
   }
 
   release(): Promise<void> {
     this.#released ??= Promise.resolve(this.#reading).then(() => this.#blob.release());
     return this.#released;
+  }
+
+  #read(position: number): Promise<Buffer | undefined> {
+    const size = Math.min(PIECE_SIZE, Math.ceil((this.#end - position) / BLOCK_SIZE) * BLOCK_SIZE);
+    const reading = this.#blob.read(position, size);
+    const earlier = this.#reading;
+    // Not `allSettled`, whose results would keep every piece in memory.
+    this.#reading = reading.catch(() => {}).then(() => earlier);
+    return reading;
   }
 
   #reported(error: unknown): LarderError {

@@ -130,7 +130,7 @@ export class CacheIndex {
     if (oldSlot !== NO_SLOT) this.#account(this.table.at(oldSlot), -1);
     this.extend(file, entry.offset + packedLength(entry.length));
     file.slots.push(this.table.put(oldSlot, entry));
-    this.#account(entry, 1);
+    this.#account(entry, 1, file);
     if (file.kind === 'blob') this.#retire(file);
     return true;
   }
@@ -186,11 +186,11 @@ export class CacheIndex {
     this.checkpointSize = this.files.size * RECORD_OVERHEAD;
   }
 
-  #account(entry: Entry, sign: 1 | -1): void {
+  #account(entry: Entry, sign: 1 | -1, file: ValueFile = this.fileOf(entry)): void {
     const labels = labelSize(entry);
     this.size += sign * (entry.length + labels);
     this.checkpointSize += sign * (RECORD_OVERHEAD + keySize(entry.key) + labels + 6 * entry.checksums.length);
-    this.#occupy(this.fileOf(entry), entry.length, sign);
+    this.#occupy(file, entry.length, sign);
   }
 
   #occupy(file: ValueFile, length: number, sign: 1 | -1): void {

@@ -6,6 +6,8 @@ import { MARKER_FIRST } from './records.js';
 /** `lost`: the file was deleted or cut from outside, so what was read from it can no longer be built on. */
 export type TailState = 'current' | 'behind' | 'sealed' | 'lost';
 
+const NOTHING = new Uint8Array(0);
+
 /** One generation's file: follows its growing end, and appends to it. */
 export class JournalFile {
   readonly generation: Generation;
@@ -55,18 +57,7 @@ export class JournalFile {
   /** Reads what is new, if that is little. One `fstat` tells both whether there is news and whether the file is gone. */
   poll(): TailState {
     if (this.successor) return 'sealed';
-    if (this.#isLost) return 'lost';
-    const { size, nlink } = this.#disk.fs.fstatSync(this.#fd);
-    const unread = size - this.size;
-    if (unread > READ_SIZE) return 'behind';
-    if (unread > 0) this.#readSync(unread);
-    if (this.successor) return 'sealed';
-    if (unread < 0) this.#isLost = true;
-    if (this.#isLost) return 'lost';
-    if (this.size < size) return 'behind';
-    this.#wasAtEnd = true;
-    this.#isLost = nlink === 0;
-    return this.#isLost ? 'lost' : 'current';
+    return this.#isLost ? 'lost' : this.#follow(NOTHING);
   }
 
   /** Reads one piece of a long backlog. Nothing else may read meanwhile. */
@@ -80,11 +71,10 @@ export class JournalFile {
     this.#appendFd ??= await this.#disk.open(this.path, 'append');
   }
 
-  /** One write, never continued: another process may have appended behind a short one. Then reads it back. */
-  append(bytes: Uint8Array): void {
-    this.#disk.fs.writeSync(this.#appendFd as number, bytes, null);
-    this.#readSync(READ_SIZE);
-    this.#wasAtEnd = true;
+  /** One write, never continued: another process may have appended behind a short one. Then polls, to read it back. */
+  append(bytes: Uint8Array): TailState {
+    const count = this.#disk.fs.writeSync(this.#appendFd as number, bytes, null);
+    return this.#follow(count === bytes.length ? bytes : bytes.subarray(0, count));
   }
 
   async close(): Promise<void> {
@@ -93,9 +83,26 @@ export class JournalFile {
     if (this.#appendFd !== undefined) await this.#disk.close(this.#appendFd);
   }
 
-  #readSync(size: number): void {
-    const space = this.#scanner.space(size);
-    this.#take(space, this.#disk.fs.readSync(this.#fd, space, this.size));
+  /** `appended` lies somewhere in the unread part. If the file has grown by no more, it is all of it. */
+  #follow(appended: Uint8Array): TailState {
+    const { fs } = this.#disk;
+    const { size, nlink } = fs.fstatSync(this.#fd);
+    const unread = size - this.size;
+    if (unread > READ_SIZE) return 'behind';
+    if (unread < appended.length) {
+      this.#isLost = true;
+    } else if (unread > 0) {
+      const space = this.#scanner.space(unread);
+      const isKnown = unread === appended.length;
+      if (isKnown) space.set(appended);
+      this.#take(space, isKnown ? unread : fs.readSync(this.#fd, space, this.size));
+    }
+    if (this.successor) return 'sealed';
+    if (this.#isLost) return 'lost';
+    if (this.size < size) return 'behind';
+    this.#wasAtEnd = true;
+    this.#isLost = nlink === 0;
+    return this.#isLost ? 'lost' : 'current';
   }
 
   #take(space: Uint8Array, count: number): void {

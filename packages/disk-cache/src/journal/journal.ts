@@ -11,6 +11,8 @@ import { Replay } from './replay.js';
 /** Each retry means that another process compacted or wiped the cache meanwhile, so this many mean a fault. */
 const MAX_ATTEMPTS = 50;
 const MAX_FRUITLESS_APPENDS = 8;
+/** Less than a process loses whenever the system runs another in its place. */
+const MOMENT = 0.5;
 
 /** What a caller will do once the index is current. Only `create` makes a journal where there is none. */
 type Need = 'read' | 'append' | 'create';
@@ -44,6 +46,7 @@ export class Journal {
   /** Some of the last append may lie unread, and would be taken for the next one's. */
   #isUnsettled = false;
   #isApplyingOwn = false;
+  #appendedAt = -Infinity;
   #isClosed = false;
 
   constructor(disk: Disk, listener: JournalListener, isReadOnly: boolean) {
@@ -66,6 +69,11 @@ export class Journal {
   /** Whether a compaction would leave torn or damaged bytes behind. */
   get isDamaged(): boolean {
     return (this.#replay?.skippedBytes ?? 0) > 0;
+  }
+
+  /** Whether an append brought the index up to date a moment ago. */
+  get isFresh(): boolean {
+    return this.#disk.platform.clock.elapsed() - this.#appendedAt < MOMENT;
   }
 
   /** Brings the index up to date if that takes no waiting, and gives whether it did. */
@@ -117,9 +125,12 @@ export class Journal {
       for (let i = landed; i < records.length; i++) this.#encoder.add(records[i] as JournalRecord);
       this.#outcomes = outcomes;
       this.#isUnsettled = true;
-      file.append(this.#encoder.take());
+      const state = file.append(this.#encoder.take());
+      // Nobody else will read them there, so they are written again.
+      if (state === 'lost') outcomes.length = landed;
       if (outcomes.length >= records.length) {
         this.#isUnsettled = false;
+        if (state === 'current') this.#appendedAt = this.#disk.platform.clock.elapsed();
         return outcomes;
       }
       if (outcomes.length === landed && !file.successor && ++fruitless === MAX_FRUITLESS_APPENDS) throw shortWrite();

@@ -11,7 +11,7 @@ import {
 } from './records.js';
 
 /** The most that one read takes in, which bounds the time spent before the event loop's next turn. */
-export const READ_SIZE = 128 * 2 ** 10;
+export const READ_SIZE = 64 * 2 ** 10;
 
 /** Gives false to stop the scan for good. */
 export type RecordVisitor = (record: JournalRecord, writer: number) => boolean;

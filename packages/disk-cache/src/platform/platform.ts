@@ -32,7 +32,7 @@ export const nodePlatform: Platform = {
   clock: nodeClock,
   processes: nodeProcesses,
   tuning: {
-    maxPackedValue: 64 * 2 ** 10,
+    maxPackedValue: 128 * 2 ** 10,
     minSegmentSize: 256 * 2 ** 10,
     segmentSlack: 4 * 2 ** 20,
     journalSlack: 4 * 2 ** 20,

@@ -19,7 +19,7 @@ export class BatchWriter {
     this.#segments = new SegmentWriter(store);
   }
 
-  /** The index must be current. */
+  /** The index must be current, unless the batch is one small put. */
   async write(batch: KeyChange[]): Promise<void> {
     const store = this.#store;
     const { survivesPowerLoss } = store.settings;
@@ -33,7 +33,8 @@ export class BatchWriter {
         if (!store.isOwnVersion) break;
         const values = packedValues(pending);
         if (values.length > 0 && !this.#segments.isReady()) {
-          await this.#segments.prepare();
+          await store.journal.catchUp();
+          if (store.journal.generation && store.isOwnVersion) await this.#segments.prepare();
           continue;
         }
         const placement = values.length > 0 ? this.#segments.write(values) : undefined;
