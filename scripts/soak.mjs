@@ -12,7 +12,12 @@ const USAGE = 'Usage: npm run test:soak -- [--minutes N] [--seed S]   (10 minute
 /** Each gets its `share` of the time. `scale` multiplies its runs, so that starting the test runner costs little. */
 const STAGES = [
   { name: 'DiskLruCache, real kills', share: 8, scale: 4, files: ['faults/kills'] },
-  { name: 'DiskLruCache, model', share: 5, scale: 2, files: ['crash/model', 'disk-cache/model'] },
+  {
+    name: 'DiskLruCache, model',
+    share: 5,
+    scale: 2,
+    files: ['crash/model', 'disk-cache/model', 'disk-cache/entry-table'],
+  },
   { name: 'FifoCache, real kills', share: 2, scale: 3, files: ['fifo/processes'] },
   {
     name: 'FifoCache, model and crash points',
