@@ -50,3 +50,12 @@ test('a write just after another appVersion has opened the cache stores nothing'
   expect(await cache.set('next', 'old')).toBe(false);
   expect([await readable(newer, ['first', 'next']), newer.count]).toEqual([['next'], 1]);
 });
+
+test('a write too long to read back at once is not acknowledged from a deleted journal', async () => {
+  const { cache, directory } = await startRun();
+  rmSync(journalIn(directory));
+  // Its executor runs nothing, so the first instance's segment is not swept away yet.
+  const { cache: other } = await openCache(directory, { executor: { execute() {} } });
+  expect(await cache.set('next', 'value', { metadata: 'x'.repeat(2 ** 16 - 2) })).toBe(true);
+  expect(String(await other.read('next'))).toBe('value');
+});

@@ -50,6 +50,11 @@ export class JournalFile {
     return this.#disk.fs.fstatSync(this.#fd).nlink === 0;
   }
 
+  /** Whether the file was given up before its seal, so that its last records may never reach anybody else. */
+  get isLost(): boolean {
+    return this.#isLost && this.successor === undefined;
+  }
+
   get canAppend(): boolean {
     return this.#appendFd !== undefined && this.successor === undefined && !this.#isLost;
   }

@@ -113,6 +113,8 @@ export class Journal {
   async append(records: readonly JournalRecord[]): Promise<boolean[]> {
     const outcomes: boolean[] = [];
     let fruitless = 0;
+    let lastFile: Replay['file'] | undefined;
+    let landedElsewhere = 0;
     for (;;) {
       // Polls first, which reads back whatever is left of the last write.
       let file = this.#writableFile();
@@ -120,13 +122,16 @@ export class Journal {
         await this.catchUp('append');
         if (this.#isAbsent) return records.map(() => false);
       }
+      // Nobody else will read them there, so they are written again. After a long read-back, the loss shows only now.
+      if (lastFile?.isLost) outcomes.length = landedElsewhere;
       if (outcomes.length >= records.length) return outcomes;
       const landed = outcomes.length;
+      if (file !== lastFile) landedElsewhere = landed;
+      lastFile = file;
       for (let i = landed; i < records.length; i++) this.#encoder.add(records[i] as JournalRecord);
       this.#outcomes = outcomes;
       this.#isUnsettled = true;
       const state = file.append(this.#encoder.take());
-      // Nobody else will read them there, so they are written again.
       if (state === 'lost') outcomes.length = landed;
       if (outcomes.length >= records.length) {
         this.#isUnsettled = false;
