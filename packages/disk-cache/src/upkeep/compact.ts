@@ -1,11 +1,13 @@
 import { join } from 'node:path';
 import { encodeCheckpoint } from '../journal/checkpoint.js';
-import { compareGenerations, createJournal, listGenerations } from '../journal/generations.js';
+import { compareGenerations, listGenerations } from '../journal/generations.js';
 import type { Disk } from '../platform/disk.js';
-import { ignoreMissing } from '../platform/errors.js';
-import type { Generation } from '../platform/layout.js';
+import { ignoreMissing, isMissing } from '../platform/errors.js';
+import { type Generation, stagedPath } from '../platform/layout.js';
 import type { Pacer } from '../platform/pacer.js';
 import type { Store } from '../store/store.js';
+
+const MAX_ATTEMPTS = 3;
 
 /**
  * Moves every process on to a new journal file, writes the state between the two, and deletes what came before.
@@ -19,7 +21,7 @@ export async function compact(store: Store, pacer: Pacer): Promise<boolean> {
   const next: Generation = { number: current.number + 1, id: disk.platform.randomId() };
   try {
     // The file comes before the seal that names it, so nobody who follows a seal has to make one.
-    await createJournal(disk, next);
+    if (!(await createSuccessor(store, current, next))) return deleteOldGenerations(disk);
     await disk.syncFolder(disk.layout.journals);
   } catch (error) {
     await disk.remove(disk.layout.journal(next)).catch(() => {});
@@ -37,6 +39,28 @@ export async function compact(store: Store, pacer: Pacer): Promise<boolean> {
     await disk.remove(disk.layout.journal(next));
   }
   return deleteOldGenerations(disk);
+}
+
+/**
+ * Gives false if `current` has ended meanwhile. In a folder that was removed and made again, the new journal would pass
+ * for the start of a second cache. So it is made under a name that nobody loads, which a later removal takes with it.
+ */
+async function createSuccessor({ disk, journal }: Store, current: Generation, next: Generation): Promise<boolean> {
+  const staged = stagedPath(disk.layout.checkpoint(next));
+  for (let attempt = 1; ; attempt++) {
+    try {
+      await disk.withFile(staged, 'create', () => {});
+      await journal.catchUp();
+      if (journal.generation !== current) return false;
+      await disk.retrying(() => disk.fs.rename(staged, disk.layout.journal(next)));
+      return true;
+    } catch (error) {
+      // Another process may have taken the file for a leftover.
+      if (!isMissing(error) || attempt === MAX_ATTEMPTS) throw error;
+    } finally {
+      await disk.remove(staged).catch(() => {});
+    }
+  }
 }
 
 /** Deletes what the newest checkpoint has made needless. Gives whether a compaction was left unfinished. */
