@@ -27,6 +27,7 @@ export class FullDiskRelief {
     const store = this.#store;
     // It needs the journal, which may be what has no room.
     await sweep(store, this.#pacer).catch(() => {});
+    const candidates = await this.#leastUsefulFirst();
     let footprint = 0;
     for (const file of store.index.files.values()) footprint += file.end;
     const now = store.clock.elapsed();
@@ -36,7 +37,7 @@ export class FullDiskRelief {
 
     const goal = footprint * (1 - SHARE_PER_STEP) + store.garbageBytes;
     const victims: ValueFile[] = [];
-    for (const file of this.#leastUsefulFirst()) {
+    for (const file of candidates) {
       if (footprint <= goal) break;
       if (file.liveCount > 0 && footprint - file.end < this.#floor) continue;
       victims.push(file);
@@ -48,12 +49,16 @@ export class FullDiskRelief {
   }
 
   /** Segments that are mostly dead, and then the files of the least recently used entries. */
-  #leastUsefulFirst(): Set<ValueFile> {
+  async #leastUsefulFirst(): Promise<ValueFile[]> {
     const { index } = this.#store;
     const mostlyDead = [...index.segments].filter(({ liveBytes, end }) => liveBytes < end / 2);
-    const files = new Set(mostlyDead.sort((a, b) => a.liveBytes / a.end - b.liveBytes / b.end));
-    for (const entry of index.table.entries()) files.add(index.fileOf(entry));
-    return files;
+    const ids = new Set(mostlyDead.sort((a, b) => a.liveBytes / a.end - b.liveBytes / b.end).map(({ id }) => id));
+    let seen = 0;
+    for (const { file } of index.table.frozenEntries()) {
+      ids.add(file);
+      if (++seen % MAX_BATCH === 0) await this.#pacer.pause();
+    }
+    return [...ids].flatMap((id) => this.#store.index.files.get(id) ?? []);
   }
 
   async #giveUp(files: ValueFile[]): Promise<void> {
