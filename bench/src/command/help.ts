@@ -11,7 +11,7 @@ Usage: npm run bench -- [options]
 
 What to run
   --directory DIR       work in a fresh subfolder of DIR, removed afterwards (default: the temporary folder)
-  --workloads LIST      names from below, "default" (about two minutes) or "all" (about twelve)
+  --workloads LIST      names from below, "default" (about two minutes) or "all" (about ten)
   --peers LIST          "all" (default), "none", or some of
                         ${PEERS.join(', ')}
   --no-install          skip the peers that are not under .tools yet, instead of installing them
