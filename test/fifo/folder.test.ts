@@ -51,6 +51,13 @@ describe('where the files go', () => {
     expect(FifoCache.open(options as never)).rejects.toMatchObject({ code: 'ERR_INVALID_ARGUMENT' }),
   );
 
+  test('a missing directory is told apart from a directory with a name', async () => {
+    const usage = 'await FifoCache.open({ directory })';
+    for (const options of ['folder', { dir: 'folder' }]) await expect(FifoCache.open(options)).rejects.toThrow(usage);
+    expect(() => new FifoCache({ directory: temporaryFolder() })).toThrow(usage);
+    await expect(FifoCache.open({ name: 'a', directory: 'b' })).rejects.toThrow('not both');
+  });
+
   test('a directory that cannot be made is an error', async () => {
     const directory = join(temporaryFolder(), 'file');
     writeFileSync(directory, 'mine');

@@ -16,6 +16,12 @@ describe('life cycle', () => {
     await expect(opening).rejects.toMatchObject({ code: 'ERR_INVALID_ARGUMENT' });
   });
 
+  test('new points to open', () => {
+    expect(() => new HttpResponseCache({ directory: temporaryFolder() })).toThrow(
+      'await HttpResponseCache.open(options)',
+    );
+  });
+
   test('after a restart with the server gone, max-stale serves the copy', async () => {
     const directory = temporaryFolder();
     const { cache, server, get } = await setUp([FRESH], { directory });

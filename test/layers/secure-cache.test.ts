@@ -183,6 +183,11 @@ describe('keys', () => {
     }
     expect(fs.readdirSync(directory)).toEqual([]);
   });
+
+  it('points from new to open', () => {
+    const options = { directory: temporaryFolder(), encryptionKey: KEY };
+    expect(() => new SecureCache(options)).toThrow('await SecureCache.open(options)');
+  });
 });
 
 describe('changeEncryptionKey', () => {

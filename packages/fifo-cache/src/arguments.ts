@@ -38,8 +38,10 @@ export function checkSubdirectory(name: string): void {
 /** The absolute directory that the options ask for. */
 export function directoryOf(options: FifoCacheOptions | undefined): string {
   const { directory, name } = options ?? {};
+  const usage = 'Make a cache with await FifoCache.open({ directory }), or with { name }.';
+  expect(directory !== undefined || name !== undefined, 'ERR_INVALID_ARGUMENT', usage);
   expect(
-    (directory === undefined) !== (name === undefined),
+    directory === undefined || name === undefined,
     'ERR_INVALID_ARGUMENT',
     'Give `directory` or `name`, not both.',
   );

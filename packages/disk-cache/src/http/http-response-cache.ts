@@ -43,6 +43,12 @@ export class HttpResponseCache implements AsyncDisposable {
   }
 
   private constructor(disk: DiskLruCache, shared: boolean) {
+    if (!(disk instanceof DiskLruCache)) {
+      throw new LarderError(
+        'ERR_INVALID_ARGUMENT',
+        'Make a cache with await HttpResponseCache.open(options), not with new',
+      );
+    }
     this.#disk = disk;
     this.#state = {
       store: new ResponseStore(disk, shared),

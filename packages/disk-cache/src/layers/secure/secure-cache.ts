@@ -46,6 +46,9 @@ export class SecureCache<V = unknown> implements Cache<V>, AsyncDisposable {
   #destroying: Promise<void> | undefined;
 
   private constructor(disk: DiskLruCache, keys: KeyStore | LarderError | undefined, options: SecureCacheOptions<V>) {
+    if (!(disk instanceof DiskLruCache)) {
+      throw invalidArgument('Make a cache with await SecureCache.open(options), not with new.');
+    }
     this.#disk = disk;
     this.#keyStore = keys instanceof KeyStore && !disk.isStub ? keys : undefined;
     this.#cipher = new EntryCipher(this.#keyStore?.dataKey ?? randomBytes(KEY_BYTES));
