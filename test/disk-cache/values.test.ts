@@ -66,6 +66,18 @@ describe('set', () => {
     expect(await text(cache, 'k')).toBe('old');
   });
 
+  it.each([
+    [/Await/, Promise.resolve('a')],
+    [/Buffer\.from/, new ArrayBuffer(1)],
+    [/stream\(\)/, new Blob(['a'])],
+    [/stream\(\)/, new File(['a'], 'a.txt')],
+    [/its body/, new Response('a')],
+    [/ValueCache/, {}],
+  ])('advises %s for a value of the wrong kind', async (advice, value) => {
+    const { cache } = await openCache();
+    await expect(cache.set('k', value)).rejects.toMatchObject(withCode('ERR_INVALID_ARGUMENT', advice));
+  });
+
   it("rejects with a failing source's error, keeping the old value and no file", async () => {
     const { cache, directory } = await openCache();
     await cache.set('k', 'old');

@@ -88,7 +88,24 @@ export function checkStream(value: unknown): AsyncIterable<unknown> {
     return value as AsyncIterable<unknown>;
   }
   const kinds = 'a string, a Uint8Array, a stream or an async iterable';
-  throw invalidArgument(`A value must be ${kinds}, not ${describe(value)}. For objects, use ValueCache.`);
+  throw invalidArgument(`A value must be ${kinds}, not ${describe(value)}. ${adviceForValue(value)}`);
+}
+
+function adviceForValue(value: unknown): string {
+  // By its tag, since undici has a Response class of its own.
+  switch (Object.prototype.toString.call(value)) {
+    case '[object Promise]':
+      return 'Await the promise first.';
+    case '[object ArrayBuffer]':
+      return 'Wrap an ArrayBuffer in Buffer.from().';
+    case '[object Blob]':
+    case '[object File]':
+      return 'For a Blob, pass its stream().';
+    case '[object Response]':
+      return 'For a Response, pass its body.';
+    default:
+      return 'For objects, use ValueCache.';
+  }
 }
 
 function adviceFor(format: 'strict' | 'any'): string {
