@@ -117,11 +117,12 @@ describe('remove and clear', () => {
   });
 
   it.each([{ tags: ['x'] }, 'prefix', { prefix: 1 }, null])(
-    'refuse %j rather than clear everything',
+    'refuse %j rather than clear or list everything',
     async (filter) => {
       const { cache } = await openCache();
       await cache.set('k', 'v');
       await expect(cache.clear(filter)).rejects.toMatchObject(withCode('ERR_INVALID_ARGUMENT'));
+      await expect(keysOf(cache, filter)).rejects.toMatchObject(withCode('ERR_INVALID_ARGUMENT'));
       expect(cache.count).toBe(1);
     },
   );

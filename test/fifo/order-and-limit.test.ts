@@ -57,6 +57,7 @@ test('remove and clear say what they removed, and free its room', async () => {
     undefined,
   ]);
   await fill(cache, { c: 5 });
+  await expect(cache.clear({ prefix: 'a' })).rejects.toMatchObject({ code: 'ERR_INVALID_ARGUMENT' });
   expect([await cache.clear(), await cache.list()]).toEqual([2, []]);
 });
 

@@ -51,6 +51,8 @@ describe('life cycle', () => {
   test('clear forgets every response', async () => {
     const { cache, get } = await setUp([FRESH]);
     await get();
+    await expect(cache.clear({ prefix: '/a' })).rejects.toMatchObject({ code: 'ERR_INVALID_ARGUMENT' });
+    expect(await get()).toBe('body 1');
     await cache.clear();
     expect([cache.size, await get()]).toEqual([0, 'body 2']);
   });

@@ -60,6 +60,7 @@ function worksUnder(Keyv, { partlyDeleted, unserialized }) {
     const key = `a:b::${'long'.repeat(50)}`;
     for (const [index, keyv] of keyvs.entries()) await keyv.set(key, index);
     for (const [index, keyv] of keyvs.entries()) {
+      await expect(keyv.store.clear({ prefix: 'b' })).rejects.toMatchObject({ code: 'ERR_INVALID_ARGUMENT' });
       expect(await collect(keyv.iterator())).toEqual([[key, index]]);
       await keyv.clear();
       expect(await keyv.get(key)).toBeUndefined();

@@ -32,7 +32,11 @@ describe('codecs', () => {
     ['json', 1, 1n],
     ['json', 1, () => {}],
     ['json', 1, circular],
+    ['json', 1, new Response('body')],
+    ['json', 1, Promise.resolve(1)],
     ['structured', 1, { method() {} }],
+    ['structured', 1, new Response('body')],
+    ['structured', 1, new URL('a:b')],
     [{ encode: (value) => value, decode: (bytes) => bytes }, Buffer.of(1), 'not bytes'],
   ])('%s refuses what it cannot encode, and keeps the previous value (%#)', async (codec, good, bad) => {
     const cache = new ValueCache(await openDisk(), { codec });

@@ -16,6 +16,14 @@ export function checkName(name: string): void {
   expect(valid, 'ERR_INVALID_NAME', `A file's name must be a string of 1 to ${MAX_NAME_LENGTH} characters.`);
 }
 
+export function checkNoFilter(filter: unknown): void {
+  expect(
+    filter === undefined,
+    'ERR_INVALID_ARGUMENT',
+    'clear takes no filter. For some files, use list() and remove().',
+  );
+}
+
 export function checkLimit(bytes: number): void {
   const valid = (Number.isInteger(bytes) && bytes > 0) || bytes === Infinity;
   expect(valid, 'ERR_INVALID_LIMIT', 'The size limit must be a positive integer number of bytes, or Infinity.');

@@ -1,5 +1,13 @@
 import { join } from 'node:path';
-import { checkDeclaredSize, checkFits, checkLimit, checkName, checkSubdirectory, directoryOf } from './arguments.js';
+import {
+  checkDeclaredSize,
+  checkFits,
+  checkLimit,
+  checkName,
+  checkNoFilter,
+  checkSubdirectory,
+  directoryOf,
+} from './arguments.js';
 import { FifoCacheError, ignore, isDiskFull, toCacheError } from './errors.js';
 import { Folder } from './folder.js';
 import { fileNameFor } from './names.js';
@@ -77,7 +85,9 @@ export class FifoCache implements AsyncDisposable {
   }
 
   /** Removes every cached file, and resolves how many there were. */
-  clear(): Promise<number> {
+  clear(): Promise<number>;
+  async clear(filter?: unknown): Promise<number> {
+    checkNoFilter(filter);
     return this.#call((queue) => queue.remove());
   }
 

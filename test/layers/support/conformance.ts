@@ -85,6 +85,13 @@ export function behavesAsCache(create) {
     expect([await cache.get('a'), await cache.get('b')]).toEqual([undefined, 4]);
   });
 
+  it('refuses a filter for clear, rather than clear everything', async () => {
+    const cache = await create();
+    await cache.set('a', 1);
+    await expect(cache.clear({ prefix: 'b' })).rejects.toMatchObject(withCode('ERR_INVALID_ARGUMENT'));
+    expect(await cache.get('a')).toBe(1);
+  });
+
   it('lets keys be removed while they are listed', async () => {
     const cache = await create();
     for (const key of ['a', 'b', 'c']) await cache.set(key, key);
@@ -119,7 +126,10 @@ export function behavesAsCache(create) {
         remove: (name) => map.delete(name),
         clear: () => map.clear(),
       };
-      for (const [method, ...args] of calls) expect(await cache[method](...args)).toBe(model[method](...args));
+      for (const [method, ...drawn] of calls) {
+        const args = method === 'clear' ? [] : drawn;
+        expect(await cache[method](...args)).toBe(model[method](...args));
+      }
       expect((await collect(cache.keys())).sort()).toEqual([...map.keys()].sort());
     });
     await fc.assert(property, propertySettings(15));

@@ -73,6 +73,14 @@ export function checkSelection(options: ClearOptions | undefined): Selection {
   return { prefix, tag };
 }
 
+export function checkPrefix(options: { prefix?: string } | undefined): string {
+  const { prefix = '', ...unknown } = checkOptions(options, 'keys');
+  // Whoever lists keys by another filter may go on to remove them all.
+  for (const name of Object.keys(unknown)) throw invalidArgument(`keys takes only prefix, not ${quote(name)}.`);
+  checkType('prefix', prefix, 'string');
+  return prefix;
+}
+
 export function checkPath(name: string, path: unknown): string {
   try {
     if (path instanceof URL || (typeof path === 'string' && path.startsWith('file://'))) return fileURLToPath(path);

@@ -11,6 +11,7 @@ import {
   checkLabels,
   checkOptions,
   checkPath,
+  checkPrefix,
   checkRange,
   checkSelection,
   checkStream,
@@ -200,9 +201,8 @@ export class DiskLruCache implements AsyncDisposable {
   /** Least recently used first. Keys that leave meanwhile are skipped, and new ones are not seen. */
   async *keys(options?: { prefix?: string }): AsyncIterableIterator<string> {
     this.#checkOpen();
-    const { prefix } = checkOptions(options, 'keys');
-    checkType('prefix', prefix, 'string');
-    if (this.#open) yield* this.#open.reads.keys(prefix ?? '', () => this.#checkOpen());
+    const prefix = checkPrefix(options);
+    if (this.#open) yield* this.#open.reads.keys(prefix, () => this.#checkOpen());
   }
 
   /** Resolves whether there was an entry to remove. */

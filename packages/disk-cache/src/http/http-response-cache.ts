@@ -119,8 +119,12 @@ export class HttpResponseCache implements AsyncDisposable {
   }
 
   /** Removes every stored response. */
-  async clear(): Promise<void> {
+  clear(): Promise<void>;
+  async clear(filter?: unknown): Promise<void> {
     this.#assertOpen();
+    if (filter !== undefined) {
+      throw new LarderError('ERR_INVALID_ARGUMENT', 'clear takes no filter here: it removes every response');
+    }
     await this.#state.store.settled();
     await this.#disk.clear();
   }

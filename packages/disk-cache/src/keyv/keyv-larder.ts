@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { DiskLruCache, type DiskLruCacheOptions, LarderError } from '../index.js';
-import { checkCallbacks, checkOptions, invalidArgument } from '../layers/checks.js';
+import { checkCallbacks, checkNoFilter, checkOptions, invalidArgument } from '../layers/checks.js';
 import { createReporter } from '../layers/reporter.js';
 import { ValueCache } from '../layers/value-cache.js';
 
@@ -79,7 +79,9 @@ export class KeyvLarder extends EventEmitter implements AsyncDisposable {
   }
 
   /** Empties this namespace only. */
-  async clear(): Promise<void> {
+  clear(): Promise<void>;
+  async clear(filter?: unknown): Promise<void> {
+    checkNoFilter(filter);
     return (await this.#values()).clear();
   }
 

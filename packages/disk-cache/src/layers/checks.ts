@@ -37,6 +37,12 @@ export function checkWrite(key: string, value: unknown, options: SetOptions | un
   return options.ttl;
 }
 
+/** A DiskLruCache's `clear` takes a filter. Ignoring one here would remove everything. */
+export function checkNoFilter(filter: unknown): void {
+  if (filter !== undefined)
+    throw invalidArgument('clear takes no filter here. For some entries, use keys() and remove().');
+}
+
 export function checkOptions(options: object, example: string): void {
   if (typeof options !== 'object' || options === null) {
     throw invalidArgument(`The options must be an object, such as ${example}.`);

@@ -31,11 +31,21 @@ function decodeText(bytes: Buffer): string {
   return bytes.toString();
 }
 
+// These keep their contents in private fields, so they would come back as empty objects.
+const OPAQUE_KINDS = new Set(['FormData', 'Headers', 'Promise', 'Request', 'Response', 'URL', 'URLSearchParams']);
+
+function refuseOpaque(value: unknown): void {
+  const kind = (value as { [Symbol.toStringTag]?: string } | null)?.[Symbol.toStringTag] ?? '';
+  if (OPAQUE_KINDS.has(kind)) throw new Error(`a ${kind} would come back empty: store the data that it holds`);
+}
+
 const builtIn: Record<string, Codec<unknown>> = {
   structured: {
     encode(value) {
       if (typeof value === 'string' && !LONE_SURROGATE.test(value)) return Buffer.from(`s${value}`);
-      return Buffer.isBuffer(value) ? Buffer.concat([BUFFER_TAG, value]) : serialize(value);
+      if (Buffer.isBuffer(value)) return Buffer.concat([BUFFER_TAG, value]);
+      refuseOpaque(value);
+      return serialize(value);
     },
     decode(bytes) {
       if (bytes[0] === STRING_TAG[0]) return decodeText(bytes.subarray(1));
@@ -46,6 +56,7 @@ const builtIn: Record<string, Codec<unknown>> = {
     encode(value) {
       const text: string | undefined = JSON.stringify(value);
       if (text === undefined) throw new Error(`JSON has no form for this ${typeof value}`);
+      if (text === '{}') refuseOpaque(value);
       return Buffer.from(text);
     },
     decode: (bytes) => JSON.parse(decodeText(bytes)),

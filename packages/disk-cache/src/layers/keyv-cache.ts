@@ -1,7 +1,7 @@
 import { LarderError } from '../index.js';
 import type { Cache, CacheEntry, SetOptions } from './cache.js';
 import { ChangeQueue } from './change-queue.js';
-import { checkOptions, checkWrite, hasMethods, invalidArgument, messageOf } from './checks.js';
+import { checkNoFilter, checkOptions, checkWrite, hasMethods, invalidArgument, messageOf } from './checks.js';
 import { type Codec, type CodecOptions, decodeValue, encodeValue, resolveCodec } from './codecs.js';
 import { KeySpace } from './key-space.js';
 import { splitLabel } from './labels.js';
@@ -93,7 +93,9 @@ export class KeyvCache<V = unknown> implements Cache<V> {
   }
 
   /** Empties the Keyv's whole namespace. */
-  async clear(): Promise<void> {
+  clear(): Promise<void>;
+  async clear(filter?: unknown): Promise<void> {
+    checkNoFilter(filter);
     await this.#queue.clear(() => this.#call(() => this.#keyv.clear()));
   }
 

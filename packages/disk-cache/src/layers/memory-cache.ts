@@ -4,6 +4,7 @@ import {
   checkCallbacks,
   checkCount,
   checkKey,
+  checkNoFilter,
   checkOptions,
   checkPositive,
   checkWrite,
@@ -85,7 +86,9 @@ export class MemoryCache<V = unknown> implements Cache<V> {
     return this.#holds(key) && this.#lru.delete(key);
   }
 
-  async clear(): Promise<void> {
+  clear(): Promise<void>;
+  async clear(filter?: unknown): Promise<void> {
+    checkNoFilter(filter);
     this.#lru.clear();
   }
 

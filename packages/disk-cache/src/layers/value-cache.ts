@@ -1,6 +1,6 @@
 import type { DiskLruCache } from '../index.js';
 import type { Cache, CacheEntry, SetOptions } from './cache.js';
-import { checkOptions, checkWrite, hasMethods, invalidArgument } from './checks.js';
+import { checkNoFilter, checkOptions, checkWrite, hasMethods, invalidArgument } from './checks.js';
 import { type Codec, type CodecOptions, decodeValue, encodeValue, resolveCodec } from './codecs.js';
 import { KeySpace } from './key-space.js';
 import { splitLabel } from './labels.js';
@@ -63,7 +63,9 @@ export class ValueCache<V = unknown> implements Cache<V> {
   }
 
   /** Empties this namespace only. */
-  async clear(): Promise<void> {
+  clear(): Promise<void>;
+  async clear(filter?: unknown): Promise<void> {
+    checkNoFilter(filter);
     await this.#disk.clear({ prefix: this.#space.prefix });
   }
 

@@ -5,6 +5,7 @@ import {
   checkCache,
   checkCallbacks,
   checkKey,
+  checkNoFilter,
   checkOptions,
   checkPositive,
   checkWrite,
@@ -104,7 +105,9 @@ export class CompositeCache<V = unknown> implements Cache<V> {
     return (await Promise.all(this.#levels.map((level) => level.remove(key)))).includes(true);
   }
 
-  async clear(): Promise<void> {
+  clear(): Promise<void>;
+  async clear(filter?: unknown): Promise<void> {
+    checkNoFilter(filter);
     this.#reads.clear();
     await Promise.all(this.#levels.map((level) => level.clear()));
   }

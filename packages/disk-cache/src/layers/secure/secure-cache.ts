@@ -1,7 +1,15 @@
 import { randomBytes } from 'node:crypto';
 import { DiskLruCache, type DiskLruCacheOptions, LarderError } from '../../index.js';
 import type { Cache, CacheEntry, SetOptions } from '../cache.js';
-import { checkCallbacks, checkOptions, checkWrite, hasCode, invalidArgument, messageOf } from '../checks.js';
+import {
+  checkCallbacks,
+  checkNoFilter,
+  checkOptions,
+  checkWrite,
+  hasCode,
+  invalidArgument,
+  messageOf,
+} from '../checks.js';
 import { type Codec, type CodecOptions, decodeValue, encodeValue, resolveCodec } from '../codecs.js';
 import { addLabel, type Labelled, splitLabel } from '../labels.js';
 import { readWithExpiry } from '../read-with-expiry.js';
@@ -124,7 +132,9 @@ export class SecureCache<V = unknown> implements Cache<V>, AsyncDisposable {
     return this.#disk.remove(this.#cipher.nameOf(key));
   }
 
-  async clear(): Promise<void> {
+  clear(): Promise<void>;
+  async clear(filter?: unknown): Promise<void> {
+    checkNoFilter(filter);
     await this.#disk.clear();
   }
 
