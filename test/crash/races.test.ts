@@ -174,3 +174,17 @@ test('a removal that the journal refuses is not undone by the same process movin
     undefined,
   ]);
 });
+
+test.for([
+  ['remove', (cache) => cache.remove('a1'), false],
+  ['clear', (cache) => cache.clear(), 0],
+  ['clear by tag', (cache) => cache.clear({ tag: 't' }), 0],
+] as const)('a write overtaken by a %s that the disk refuses does not pass for stored', async ([, overtake, none]) => {
+  const rig = new Rig('process', seed);
+  const client = rig.spawn();
+  await rig.run(client, write('a1', PACKED));
+  client.hook = () => ({ kind: 'fail', code: 'EIO' });
+  const { cache } = client;
+  const calls = () => Promise.all([cache.set('a1', Buffer.alloc(BLOB), { tags: ['t'] }), overtake(cache)]);
+  expect(await rig.world.finish(calls())).toEqual([false, none]);
+});

@@ -1,6 +1,6 @@
 import { LarderError, quote } from '../platform/errors.js';
 import { Semaphore } from '../platform/semaphore.js';
-import type { Labels } from '../store/changes.js';
+import type { Labels, RemovalResult } from '../store/changes.js';
 import { clearEntries, isSelected, type Selection } from '../store/clear.js';
 import type { Committer } from '../store/committer.js';
 import { Draft } from '../store/draft.js';
@@ -83,9 +83,10 @@ export class Writes {
   async remove(key: string): Promise<boolean> {
     const edit = this.#edits.get(key);
     if (edit) this.#void(edit.write);
-    const removed = this.#committer.remove(key);
-    const overtook = this.#slowWrites.has(key) && this.#overtake(key, Infinity, removed.then(isDone));
-    return (await removed) || overtook;
+    const removal = this.#committer.remove(key);
+    const overtook = this.#slowWrites.has(key) && this.#overtake(key, Infinity, this.#verdictOf(removal));
+    const result = await removal;
+    return result.removed || (overtook && this.#hasHeld(result));
   }
 
   async clear(selection: Selection): Promise<number> {
@@ -94,11 +95,11 @@ export class Writes {
     for (const write of [...this.#slowWrites.values()].flatMap((writes) => [...writes])) {
       if (!isSelected(selection, write.key, write.labels.tags)) continue;
       if (this.#edits.get(write.key)?.write === write) this.#void(write);
-      else if (selection.tag === undefined) write.overtake(cleared.then(isDone));
+      else if (selection.tag === undefined) write.overtake(this.#verdictOf(cleared));
       else if (!write.verdict) removals.push(this.#dropWithOldValue(write));
     }
     await Promise.all(removals);
-    return cleared;
+    return (await cleared).removed;
   }
 
   /** Resolves when the writes called so far have taken effect, except those still fed by their callers. */
@@ -164,9 +165,18 @@ export class Writes {
 
   /** The write would have replaced the key's earlier values, which a clear by tag does not select for themselves. */
   #dropWithOldValue(write: SlowWrite): Promise<boolean> {
-    const removed = this.#committer.remove(write.key).then(isDone);
+    const removed = this.#verdictOf(this.#committer.remove(write.key));
     this.#overtake(write.key, write.order + 1, removed);
     return removed;
+  }
+
+  /** A write that a removal overtook counts as stored and then removed, unless an older value may have stayed. */
+  #verdictOf(removal: Promise<RemovalResult<unknown>>): Promise<boolean> {
+    return removal.then((result) => this.#hasHeld(result));
+  }
+
+  #hasHeld({ metFault }: RemovalResult<unknown>): boolean {
+    return !metFault && this.#store.isOwnVersion;
   }
 
   #void(write: SlowWrite): void {
@@ -178,8 +188,4 @@ export class Writes {
     this.#end(write);
     return this.#inFlight.during(write.draft.discard());
   }
-}
-
-function isDone(): boolean {
-  return true;
 }

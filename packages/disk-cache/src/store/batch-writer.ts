@@ -48,26 +48,26 @@ export class BatchWriter {
     } catch (error) {
       return this.fail(batch, error, survivesPowerLoss ? batch : pending);
     }
-    this.#settle(batch);
+    this.#settle(batch, false);
   }
 
   /** A key whose write failed must not keep its old value, so each of the `failed` ends as a removal. */
   async fail(batch: KeyChange[], error: unknown, failed: KeyChange[] = batch): Promise<void> {
     this.#store.reporter.fault(error, 'store or remove an entry');
     for (const change of failed) change.result = (await this.#removeAnyhow(change.key)) && change.type === 'remove';
-    this.#settle(batch);
+    this.#settle(batch, true);
   }
 
   close(): Promise<void> {
     return this.#segments.retire();
   }
 
-  #settle(batch: KeyChange[]): void {
+  #settle(batch: KeyChange[], metFault: boolean): void {
     for (const change of batch) {
       if (change.type === 'put' && change.result) {
         this.#store.reporter.stats.writes++;
       }
-      change.settle(change.result);
+      change.settle(change.result, metFault);
     }
   }
 

@@ -13,7 +13,7 @@ interface Outcome {
   readonly key: string;
   /** Whether the value was stored, or the entry removed. */
   result: boolean;
-  readonly settle: (result: boolean) => void;
+  readonly settle: (result: boolean, metFault: boolean) => void;
 }
 
 export interface Put extends Outcome {
@@ -30,6 +30,12 @@ export interface Removal extends Outcome {
 export interface Step {
   readonly type: 'step';
   readonly run: () => Promise<void>;
+}
+
+/** `metFault`: what `removed` does not count may still be there, so a `false` or a low number promises nothing. */
+export interface RemovalResult<T> {
+  readonly removed: T;
+  readonly metFault: boolean;
 }
 
 export type KeyChange = Put | Removal;

@@ -1,5 +1,6 @@
 import { parseTags } from '../journal/labels.js';
 import { dropRecord, type Entry, type JournalRecord, twice } from '../journal/records.js';
+import type { RemovalResult } from './changes.js';
 import { removeWithoutJournal } from './forced-removal.js';
 import { MAX_BATCH, type Store } from './store.js';
 
@@ -15,8 +16,8 @@ export function isSelected({ prefix, tag }: Selection, key: string, tags: string
 }
 
 /** Gives how many entries were removed. Never rejects. */
-export async function clearEntries(store: Store, selection: Selection): Promise<number> {
-  const tally = { removed: 0 };
+export async function clearEntries(store: Store, selection: Selection): Promise<RemovalResult<number>> {
+  const tally = { removed: 0, metFault: false };
   try {
     await recordClear(store, selection, tally).catch((error: unknown) => {
       // As for a single key, one fault must not leave entries behind.
@@ -24,12 +25,13 @@ export async function clearEntries(store: Store, selection: Selection): Promise<
       return recordClear(store, selection, tally);
     });
   } catch {
+    tally.metFault = true;
     for await (const batch of selectedEntries(store, selection)) {
       const visible = new Set(batch.filter((entry) => store.isVisible(entry)));
       tally.removed += (await removeWithoutJournal(store, batch)).filter((entry) => visible.has(entry)).length;
     }
   }
-  return tally.removed;
+  return tally;
 }
 
 async function recordClear(store: Store, selection: Selection, tally: { removed: number }): Promise<void> {

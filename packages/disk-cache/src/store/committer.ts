@@ -1,6 +1,6 @@
 import { admissibleCount } from './admission.js';
 import { BatchWriter } from './batch-writer.js';
-import type { Change, KeyChange, Labels } from './changes.js';
+import type { Change, KeyChange, Labels, RemovalResult } from './changes.js';
 import type { FinishedValue } from './draft.js';
 import type { Store } from './store.js';
 
@@ -30,8 +30,15 @@ export class Committer {
     return new Promise((settle) => this.#submit({ type: 'put', key, result: false, settle, value, labels }));
   }
 
-  remove(key: string): Promise<boolean> {
-    return new Promise((settle) => this.#submit({ type: 'remove', key, result: false, settle }));
+  remove(key: string): Promise<RemovalResult<boolean>> {
+    return new Promise((resolve) =>
+      this.#submit({
+        type: 'remove',
+        key,
+        result: false,
+        settle: (removed, metFault) => resolve({ removed, metFault }),
+      }),
+    );
   }
 
   /** Runs `job` in its place among the changes. */
