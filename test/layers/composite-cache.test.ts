@@ -190,7 +190,7 @@ it('holds only the last change, however calls interleave or fail', async () => {
         const oldest = latest ?? index;
         pending.push(cache.get('a').then((value) => expect(value ?? Infinity).toBeGreaterThanOrEqual(oldest)));
       } else {
-        pending.push(cache[method]('a', index));
+        pending.push(cache[method](...(method === 'clear' ? [] : ['a', index])));
         latest = method === 'set' ? index : undefined;
       }
     }

@@ -9,7 +9,10 @@ it('rejects where Keyv would hide a failure of its back end', async () => {
   const fail = () => Promise.reject(cause);
   const cache = new KeyvCache(new Keyv({ store: { get: fail, set: fail, delete: fail, clear: fail } }));
   for (const method of ['get', 'set', 'has', 'remove', 'clear']) {
-    await expect(cache[method]('a', 1)).rejects.toMatchObject({ ...withCode('ERR_LEVEL_FAILED'), cause });
+    await expect(cache[method](...(method === 'clear' ? [] : ['a', 1]))).rejects.toMatchObject({
+      ...withCode('ERR_LEVEL_FAILED'),
+      cause,
+    });
   }
   await expect(collect(cache.keys())).rejects.toThrow(/has an iterator/);
 });
