@@ -60,7 +60,6 @@ function worksUnder(Keyv, { partlyDeleted, unserialized }) {
     const key = `a:b::${'long'.repeat(50)}`;
     for (const [index, keyv] of keyvs.entries()) await keyv.set(key, index);
     for (const [index, keyv] of keyvs.entries()) {
-      await expect(keyv.store.clear({ prefix: 'b' })).rejects.toMatchObject({ code: 'ERR_INVALID_ARGUMENT' });
       expect(await collect(keyv.iterator())).toEqual([[key, index]]);
       await keyv.clear();
       expect(await keyv.get(key)).toBeUndefined();
@@ -125,6 +124,13 @@ describe('the adapter alone', () => {
       await store.set('a', '1');
     }
     expect(await collect(disk.keys())).toHaveLength(1);
+  });
+
+  it('refuses a filter for clear, rather than clear everything', async () => {
+    const store = openStore();
+    await store.set('a', 1);
+    await expect(store.clear({ prefix: 'b' })).rejects.toMatchObject(withCode('ERR_INVALID_ARGUMENT'));
+    expect(await store.get('a')).toBe(1);
   });
 
   it('drops a value whose ttl is negative', async () => {

@@ -1,9 +1,11 @@
-import type { Entry } from '../journal/records.js';
-import { BLOCK_SIZE } from '../journal/records.js';
+import { BLOCK_SIZE, type Entry } from '../journal/records.js';
 import { asFault, type LarderError } from '../platform/errors.js';
 import type { Store } from '../store/store.js';
-import { type HeldBlob, PIECE_SIZE } from '../values/blob-reader.js';
+import type { HeldBlob } from '../values/blob-reader.js';
 import type { RemainingBytes } from './snapshot-input-stream.js';
+
+/** Two are held at once. Larger ones outlive minor collections, and then pile up until a full one. */
+const PIECE_SIZE = 2 * BLOCK_SIZE;
 
 /** Feeds a stream the blocks of a blob from `position`, which starts one, up to the byte before `end`. */
 export class BlobRemainder implements RemainingBytes {

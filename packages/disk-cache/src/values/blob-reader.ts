@@ -6,7 +6,7 @@ import { blocksAreIntact } from './blob-checksums.js';
 import type { Leases } from './leases.js';
 
 /** How much one read takes in. Checking it is the longest that a large value holds the event loop. */
-export const PIECE_SIZE = 4 * BLOCK_SIZE;
+const PIECE_SIZE = 4 * BLOCK_SIZE;
 const MAX_HELD_DESCRIPTORS = 16;
 
 /** A blob that stays readable after its entry has left. */
