@@ -1,4 +1,3 @@
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
@@ -6,6 +5,7 @@ import { setTimeout } from 'node:timers/promises';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { lock } from '../../packages/fifo-cache/src/platform/lock.js';
+import { startProcess } from '../support/child-process.js';
 import { scaled, seed } from '../support/property-settings.js';
 import { tally } from '../support/tally.js';
 import { temporaryFolder } from '../support/temporary-folder.js';
@@ -13,19 +13,13 @@ import { isWhole } from './support/content.mjs';
 import { fill, namesIn, openCache, temporaryFiles, textOf } from './support/real.js';
 
 function start(script: string, ...args: string[]) {
-  const child = spawn(process.execPath, [join(import.meta.dirname, 'support', script), ...args], {
-    stdio: ['ignore', 'pipe', 'inherit'],
-  });
-  let output = '';
-  child.stdout.on('data', (data) => {
-    output += data;
-  });
-  const ended = once(child, 'close').then(([code, signal]) => signal ?? code);
-  onTestFinished(async () => {
-    child.kill('SIGKILL');
-    await ended;
-  });
-  const logged = (event: string) => [...output.matchAll(new RegExp(`^${event} (.+)\n`, 'gm'))].map(([, name]) => name);
+  const { child, ended, output } = startProcess([
+    process.execPath,
+    join(import.meta.dirname, 'support', script),
+    ...args,
+  ]);
+  const logged = (event: string) =>
+    [...output().matchAll(new RegExp(`^${event} (.+)\n`, 'gm'))].map(([, name]) => name);
   return { child, ended, logged };
 }
 
