@@ -27,7 +27,7 @@ export interface JournalListener {
   onDamage(error: LarderError): void;
 }
 
-/** One instance's view of the shared journal. Records change the index only by being read back from the file. */
+/** One instance's view of the shared journal. Records change the index only once they are in the file, and in its order. */
 export class Journal {
   index = new CacheIndex();
   readonly #disk: Disk;

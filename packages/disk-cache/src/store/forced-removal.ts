@@ -10,7 +10,9 @@ export async function removeWithoutJournal(store: Store, entries: readonly Entry
   const byFile = new Map<number, Entry[]>();
   for (const entry of entries) {
     store.owedRemovals.add(entry);
-    byFile.set(entry.file, [...(byFile.get(entry.file) ?? []), entry]);
+    const group = byFile.get(entry.file);
+    if (group) group.push(entry);
+    else byFile.set(entry.file, [entry]);
   }
   if (store.settings.isReadOnly || entries.length === 0) return [];
   const ruined: Entry[] = [];
