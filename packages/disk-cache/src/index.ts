@@ -14,6 +14,7 @@ export type {
   WriteOptions,
 } from './cache/types.js';
 export { LarderError, type LarderErrorCode } from './platform/errors.js';
+export type { Duration, Quantity } from './platform/quantities.js';
 export type { CacheStats, Eviction } from './store/reporter.js';
 export type { SerialExecutor } from './upkeep/executor.js';
 export type { VerifyOptions, VerifyReport } from './upkeep/verify.js';

@@ -1,7 +1,7 @@
 // Checks what callers pass. Every refusal says what to change.
 import { fileURLToPath } from 'node:url';
 import { labelSize } from '../journal/records.js';
-import { invalidArgument, LarderError, messageOf, quote } from '../platform/errors.js';
+import { describe, invalidArgument, LarderError, messageOf, quote } from '../platform/errors.js';
 import type { Labels } from '../store/changes.js';
 import type { Selection } from '../store/clear.js';
 import type { ByteRange, ClearOptions, WriteOptions } from './types.js';
@@ -10,11 +10,7 @@ const STRICT_KEY = /^[a-z0-9_-]{1,120}$/;
 const MAX_KEY_SIZE = 8 * 2 ** 10;
 const MAX_LABEL_SIZE = 64 * 2 ** 10;
 
-export function describe(value: unknown): string {
-  if (typeof value === 'string') return quote(value);
-  const isPlain = value === null || ['undefined', 'number', 'boolean'].includes(typeof value);
-  return isPlain ? String(value) : `a value of type ${Array.isArray(value) ? 'array' : typeof value}`;
-}
+export { describe };
 
 export function checkKey(key: string, format: 'strict' | 'any'): void {
   if (typeof key !== 'string' || key === '') {

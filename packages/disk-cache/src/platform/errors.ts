@@ -50,6 +50,13 @@ export function quote(text: string): string {
   );
 }
 
+/** Names a value that a caller passed, for a message. */
+export function describe(value: unknown): string {
+  if (typeof value === 'string') return quote(value);
+  const isPlain = value === null || ['undefined', 'number', 'boolean'].includes(typeof value);
+  return isPlain ? String(value) : `a value of type ${Array.isArray(value) ? 'array' : typeof value}`;
+}
+
 export function invalidArgument(message: string, options?: { cause?: unknown }): LarderError {
   return new LarderError('ERR_INVALID_ARGUMENT', message, options);
 }
