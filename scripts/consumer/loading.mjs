@@ -1,11 +1,11 @@
-// Checks how the installed packages load, in a project that has none of the optional peers.
+// Checks how the installed packages load, in a project that has neither Keyv nor undici.
 import assert from 'node:assert/strict';
 import { createRequire } from 'node:module';
 
 const require = createRequire(import.meta.url);
 
-for (const peer of Object.keys(require('@larder/disk-cache/package.json').peerDependencies)) {
-  assert.throws(() => require.resolve(peer), { code: 'MODULE_NOT_FOUND' });
+for (const host of ['keyv', 'undici']) {
+  assert.throws(() => require.resolve(host), { code: 'MODULE_NOT_FOUND' });
 }
 
 require('@larder/disk-cache');
