@@ -17,6 +17,9 @@ importers:
       '@types/node':
         specifier: ^20.19.0
         version: 20.19.43
+      rolldown:
+        specifier: 1.5.1
+        version: 1.5.1
       typescript:
         specifier: ~5.9.3
         version: 5.9.3

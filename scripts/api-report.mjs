@@ -3,8 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describeApi } from './public-api.mjs';
-import { PACKAGES } from './tarballs.mjs';
-import { root } from './tools.mjs';
+import { PACKAGES, root } from './tools.mjs';
 
 for (const name of PACKAGES) {
   const path = `packages/${name}/public-api.txt`;

@@ -5,8 +5,7 @@ import { cpSync, existsSync, readdirSync, readFileSync, renameSync, rmSync } fro
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { readMarkdown } from '../test/support/markdown.mjs';
-import { PACKAGES } from './tarballs.mjs';
-import { installTool, readManifest, root, run, scratchFolder } from './tools.mjs';
+import { installTool, PACKAGES, readManifest, root, run, scratchFolder } from './tools.mjs';
 
 const toolsOf = (name, version) => join(installTool(name, version), name.startsWith('@') ? '../..' : '..', '.bin');
 const tools = [toolsOf('publint', '0.3.25'), toolsOf('@arethetypeswrong/cli', '0.18.5'), toolsOf('esbuild', '0.28.2')];

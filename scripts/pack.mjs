@@ -1,7 +1,7 @@
 // Writes both packages' tarballs to tarballs/.
 import { join } from 'node:path';
-import { buildTarballs, PACKAGES } from './tarballs.mjs';
-import { root } from './tools.mjs';
+import { buildTarballs } from './tarballs.mjs';
+import { PACKAGES, root } from './tools.mjs';
 
 const destination = join(root, 'tarballs');
 for (const name of buildTarballs(PACKAGES, destination)) console.log(join(destination, name));

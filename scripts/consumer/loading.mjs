@@ -9,12 +9,13 @@ for (const host of ['keyv', 'undici']) {
 }
 
 require('@larder/disk-cache');
-const beyondTheCore = /disk-cache\/dist\/(layers|keyv|http|cli)\/|node_modules\/(lru-cache|http-cache-semantics)\//;
+const beyondTheCore =
+  /disk-cache\/dist\/(?!index\.js|chunks\/core\.js)|node_modules\/(lru-cache|http-cache-semantics)\//;
 assert.deepEqual(
   Object.keys(require.cache).filter((path) => beyondTheCore.test(path)),
   [],
 );
-assert.throws(() => require('@larder/disk-cache/dist/cache/disk-lru-cache.js'), {
+assert.throws(() => require('@larder/disk-cache/dist/chunks/core.js'), {
   code: 'ERR_PACKAGE_PATH_NOT_EXPORTED',
 });
 
