@@ -1,8 +1,11 @@
 import type { FileSystem, OpenMode } from '../../../packages/disk-cache/src/platform/file-system.js';
-import type { DiskProcess, OpenFlag } from '../../support/simulated-disk/index.js';
+import type { DiskProcess, OpenFlag, Stats } from '../../support/simulated-disk/index.js';
 
 const FLAGS: Record<OpenMode, OpenFlag> = { read: 'r', update: 'r+', append: 'append', create: 'wx' };
 const LOCK_STALE_AFTER = 5000;
+export const TEMPORARY_FOLDERS = '/tmp';
+
+let temporaryFolders = 0;
 
 /** Makes calls on the thread pool: some time later, with their result delivered later still. */
 type Pool = <T>(calls: () => T) => Promise<T>;
@@ -10,7 +13,7 @@ type Pool = <T>(calls: () => T) => Promise<T>;
 /** The cache's file system on one simulated process. What a library does in several calls takes several here. */
 export function simulatedFileSystem(process: DiskProcess, pool: Pool, now: () => number) {
   const paths = new Map<number, string>();
-  let earlierStats: Map<number, { size: number; nlink: number }> | undefined;
+  let earlierStats: Map<number, Stats> | undefined;
   let temporaryFiles = 0;
 
   const open = (path: string, flag: OpenFlag) => {
@@ -48,6 +51,16 @@ export function simulatedFileSystem(process: DiskProcess, pool: Pool, now: () =>
       const stats = process.fstat(fd);
       return earlierStats?.get(fd) ?? stats;
     },
+    statSync(path) {
+      try {
+        return process.stat(path);
+      } catch (error) {
+        // As Node's, with `throwIfNoEntry: false`.
+        if (['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? '')) return undefined;
+        throw error;
+      }
+    },
+    listSync: (folder) => process.readdir(folder),
 
     open: (path, mode) => pool(() => open(path, FLAGS[mode])),
     close: (fd) => pool(() => close(fd)),
@@ -70,6 +83,13 @@ export function simulatedFileSystem(process: DiskProcess, pool: Pool, now: () =>
 
     list: (folder) => pool(() => process.readdir(folder)),
     ensureFolder: (folder) => pool(() => void process.mkdir(folder, { recursive: true, mode: 0o700 })),
+    makeTemporaryFolder: () =>
+      pool(() => {
+        process.mkdir(TEMPORARY_FOLDERS, { recursive: true });
+        const folder = `${TEMPORARY_FOLDERS}/larder-${++temporaryFolders}`;
+        process.mkdir(folder, { mode: 0o700 });
+        return folder;
+      }),
     removeEmptyFolder: (folder) => pool(() => process.rmdir(folder)),
     syncFolder: (folder) => withFile(folder, 'r', fsync),
     async tryLock(path) {

@@ -1,5 +1,6 @@
+import { OpenFiles } from './descriptors.js';
 import type { Hook } from './faults.js';
-import { newDirectory, type Volume, walk } from './inodes.js';
+import { newDirectory, usedBytes, type Volume, walk } from './inodes.js';
 import { losePower, type PowerLoss } from './power-loss.js';
 import { DiskProcess } from './process.js';
 
@@ -13,19 +14,44 @@ import { DiskProcess } from './process.js';
 export class SimulatedDisk {
   /** The source of modification times. */
   now: () => number = Date.now;
-  #volume: Volume = { root: { ...newDirectory(1, 0o755, 0), nlink: 1 }, lastIno: 1, unsynced: [] };
+  #volume: Volume;
   #processes: DiskProcess[] = [];
+  readonly #openFiles = new OpenFiles();
+
+  /**
+   * With `isWindows`, a deleted file stays listed until it is closed, and its name gives `EPERM` meanwhile. So does
+   * replacing an open file, or moving a folder that holds one.
+   */
+  constructor({ isWindows = false } = {}) {
+    const root = { ...newDirectory(1, 0o755, 0), nlink: 1 };
+    this.#volume = { root, lastIno: 1, unsynced: [], isWindows, capacity: Infinity };
+  }
 
   /** A view of the disk with its own descriptors and its own fate. */
   spawn(hook?: Hook) {
-    const process = new DiskProcess(this.#volume, () => this.now(), hook);
+    const process = new DiskProcess(this.#volume, this.#openFiles, () => this.now(), hook);
     this.#processes.push(process);
     return process;
   }
 
   /** Descriptors held by all living processes. */
   get openHandles() {
-    return this.#processes.reduce((sum, process) => sum + process.openHandles, 0);
+    return this.#openFiles.size;
+  }
+
+  /** The paths by which files were opened that have no name any more, and so only take up space. */
+  get deletedOpenFiles() {
+    return [...this.#openFiles].filter(({ inode }) => inode.nlink === 0).map(({ path }) => path);
+  }
+
+  /** As `df` counts: links to one file count once, and a deleted file counts until it is closed. */
+  get usedBytes() {
+    return usedBytes(this.#volume.root, this.#openFiles);
+  }
+
+  /** From now on, a write that would take `usedBytes` past `bytes` is cut short, and the next one gives `ENOSPC`. */
+  setCapacity(bytes: number) {
+    this.#volume.capacity = bytes;
   }
 
   /** Kills every process and settles all that was not synced. */

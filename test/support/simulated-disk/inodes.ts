@@ -48,6 +48,9 @@ export interface Volume {
   root: Directory;
   lastIno: number;
   unsynced: Transaction[];
+  isWindows: boolean;
+  /** The bytes that files may hold together. */
+  capacity: number;
 }
 
 export function newFile(ino: number, mode: number, mtimeMs: number): File {
@@ -88,6 +91,13 @@ export function syncTransactions(volume: Volume, isChosen: (transaction: Transac
   }
   for (const change of [...durable].reverse().flat()) applyEntry(change.directory.synced, change);
   volume.unsynced = volume.unsynced.filter((transaction) => !durable.has(transaction));
+}
+
+/** The bytes in all files that have a name or are open. Links to one file count once. */
+export function usedBytes(root: Directory, openFiles: Iterable<{ inode: Inode }>) {
+  const inodes = new Set(Array.from(openFiles, ({ inode }) => inode));
+  for (const [, inode] of walk(root)) inodes.add(inode);
+  return [...inodes].reduce((sum, inode) => sum + (inode.kind === 'file' ? inode.content.size : 0), 0);
 }
 
 /** Every path below a directory, parents first. A directory's entries are read after it is yielded. */

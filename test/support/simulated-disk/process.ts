@@ -1,3 +1,4 @@
+import type { Descriptor, OpenFiles, Place } from './descriptors.js';
 import { type Call, type Fault, type Hook, ProcessKilled, systemError } from './faults.js';
 import {
   applyData,
@@ -9,22 +10,15 @@ import {
   newDirectory,
   newFile,
   syncTransactions,
+  usedBytes,
   type Volume,
+  walk,
 } from './inodes.js';
 
 /** As in Node, and `'append'`: O_RDWR | O_APPEND on a file that must exist. */
 export type OpenFlag = 'r' | 'r+' | 'w' | 'w+' | 'wx' | 'wx+' | 'a' | 'a+' | 'ax' | 'ax+' | 'append';
 
 export type Stats = ReturnType<typeof statsOf>;
-
-interface Descriptor {
-  inode: Inode;
-  path: string;
-  readable: boolean;
-  writable: boolean;
-  appends: boolean;
-  offset: number;
-}
 
 /** One process's system calls, all synchronous. Errors carry a `code`, as Node's do. */
 export class DiskProcess {
@@ -36,12 +30,14 @@ export class DiskProcess {
   readonly death: Promise<void>;
   #announceDeath = () => {};
   readonly #volume: Volume;
+  readonly #openFiles: OpenFiles;
   readonly #now: () => number;
   readonly #descriptors = new Map<number, Descriptor>();
   #lastDescriptor = 2;
 
-  constructor(volume: Volume, now: () => number, hook?: Hook) {
+  constructor(volume: Volume, openFiles: OpenFiles, now: () => number, hook?: Hook) {
     this.#volume = volume;
+    this.#openFiles = openFiles;
     this.#now = now;
     this.hook = hook;
     this.death = new Promise((resolve) => {
@@ -55,7 +51,7 @@ export class DiskProcess {
 
   kill() {
     this.dead = true;
-    this.#descriptors.clear();
+    for (const fd of this.#descriptors.keys()) this.#forget(fd);
     this.#announceDeath();
   }
 
@@ -82,7 +78,10 @@ export class DiskProcess {
       this.#changeEntries({ ...this.#entry(path), inode });
     }
     const readable = flag === 'r' || flag === 'append' || flag.endsWith('+');
-    const descriptor = { inode, path, readable, writable: flag !== 'r', appends: flag.startsWith('a'), offset: 0 };
+    const access = { readable, writable: flag !== 'r', appends: flag.startsWith('a') };
+    const place = path === '/' ? undefined : this.#entry(path);
+    const descriptor = { inode, path, place, isUnlinked: false, offset: 0, ...access };
+    this.#openFiles.add(descriptor);
     this.#descriptors.set(++this.#lastDescriptor, descriptor);
     return this.#lastDescriptor;
   }
@@ -91,7 +90,7 @@ export class DiskProcess {
     try {
       this.#enterWith(fd, 'close', false);
     } finally {
-      this.#descriptors.delete(fd);
+      this.#forget(fd);
     }
   }
 
@@ -140,7 +139,7 @@ export class DiskProcess {
 
   readdir(path: string) {
     this.#enter({ name: 'readdir', path, mutates: false });
-    return [...this.#directory(path).entries.keys()].sort();
+    return this.#namesIn(path).sort();
   }
 
   /** With `recursive`, one call for each missing level; returns the first directory made, as Node does. */
@@ -157,14 +156,16 @@ export class DiskProcess {
 
   rmdir(path: string) {
     this.#enter({ name: 'rmdir', path, mutates: true });
-    if (this.#directory(path).entries.size > 0) throw systemError('ENOTEMPTY', path);
+    if (this.#namesIn(path).length > 0) throw systemError('ENOTEMPTY', path);
     this.#changeEntries({ ...this.#entry(path), inode: undefined });
   }
 
   unlink(path: string) {
     this.#enter({ name: 'unlink', path, mutates: true });
     if (this.#find(path).kind === 'directory') throw systemError('EISDIR', path);
-    this.#changeEntries({ ...this.#entry(path), inode: undefined });
+    const entry = this.#entry(path);
+    for (const descriptor of this.#openFiles.at(entry)) descriptor.isUnlinked = true;
+    this.#changeEntries({ ...entry, inode: undefined });
   }
 
   link(path: string, target: string) {
@@ -185,7 +186,34 @@ export class DiskProcess {
     if (replaced && replaced.kind !== inode.kind)
       throw systemError(inode.kind === 'file' ? 'EISDIR' : 'ENOTDIR', target);
     if (replaced?.kind === 'directory' && replaced.entries.size > 0) throw systemError('ENOTEMPTY', target);
-    this.#changeEntries({ ...this.#entry(path), inode: undefined }, { ...destination, inode });
+    if (this.#volume.isWindows && this.#isInUse(inode, destination)) throw systemError('EPERM', path);
+    const source = this.#entry(path);
+    for (const descriptor of this.#openFiles.at(destination)) descriptor.isUnlinked = true;
+    for (const descriptor of this.#openFiles.at(source)) if (!descriptor.isUnlinked) descriptor.place = destination;
+    this.#changeEntries({ ...source, inode: undefined }, { ...destination, inode });
+  }
+
+  /** Windows neither replaces an open file nor moves a folder that holds one. */
+  #isInUse(moved: Inode, destination: Place) {
+    const inside = moved.kind === 'directory' ? [moved, ...Array.from(walk(moved), ([, inode]) => inode)] : [];
+    const holdsOpenFile = [...this.#openFiles].some(({ place }) => place && inside.includes(place.directory));
+    return holdsOpenFile || this.#openFiles.at(destination).length > 0;
+  }
+
+  #namesIn(path: string) {
+    const directory = this.#directory(path);
+    const lingering = this.#volume.isWindows ? this.#openFiles.unlinkedNamesIn(directory) : [];
+    return [...new Set([...directory.entries.keys(), ...lingering])];
+  }
+
+  #refuseIfLingering(place: Place, path: string) {
+    const isLingering = this.#volume.isWindows && this.#openFiles.at(place).some(({ isUnlinked }) => isUnlinked);
+    if (isLingering) throw systemError('EPERM', path);
+  }
+
+  #forget(fd: number) {
+    this.#openFiles.delete(this.#descriptors.get(fd) as Descriptor);
+    this.#descriptors.delete(fd);
   }
 
   #write(name: 'write' | 'append', fd: number, offered: Uint8Array, position?: number) {
@@ -193,12 +221,19 @@ export class DiskProcess {
     const fault = this.#ask({ name, path: descriptor.path, length: offered.length, mutates: true });
     const file = fileOf(descriptor, 'writable');
     const allowed = !fault ? offered.length : fault.kind === 'kill' ? 0 : (fault.bytes ?? 0);
-    const bytes = new Uint8Array(offered.subarray(0, allowed));
     const start = name === 'append' || descriptor.appends ? file.content.size : (position ?? descriptor.offset);
+    const room = Math.max(0, file.content.size + this.#freeBytes() - start);
+    const bytes = new Uint8Array(offered.subarray(0, Math.min(allowed, room)));
     if (bytes.length > 0) this.#changeData(file, { position: start, bytes });
     if (position === undefined) descriptor.offset = start + bytes.length;
     this.#suffer(fault, descriptor.path);
+    if (room === 0 && offered.length > 0) throw systemError('ENOSPC', descriptor.path);
     return bytes.length;
+  }
+
+  #freeBytes() {
+    const { capacity, root } = this.#volume;
+    return capacity === Infinity ? capacity : Math.max(0, capacity - usedBytes(root, this.#openFiles));
   }
 
   #ask(call: Omit<Call, 'index'>) {
@@ -237,6 +272,7 @@ export class DiskProcess {
     for (const name of path.split('/')) {
       if (name === '' || !inode) continue;
       if (inode.kind === 'file') throw systemError('ENOTDIR', path);
+      this.#refuseIfLingering({ directory: inode, name }, path);
       inode = inode.entries.get(name);
     }
     return inode;
@@ -258,6 +294,7 @@ export class DiskProcess {
     const directory = this.#directory(parentOf(path));
     const name = path.slice(path.lastIndexOf('/') + 1);
     if (Buffer.byteLength(name) > 255) throw systemError('ENAMETOOLONG', path);
+    this.#refuseIfLingering({ directory, name }, path);
     return { directory, name, inode: directory.entries.get(name) };
   }
 

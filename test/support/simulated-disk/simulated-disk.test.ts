@@ -55,6 +55,70 @@ describe('the simulated disk', () => {
     expect(() => process.write(process.open('/f', 'r'), Buffer.of(1))).toThrow('EBADF');
   });
 
+  test('moves a folder with all that is in it, and links across folders', () => {
+    const disk = new SimulatedDisk();
+    const process = disk.spawn();
+    process.mkdir('/old/inner', { recursive: true });
+    process.mkdir('/other');
+    put(process, '/old/inner/a', 'a');
+    const fd = process.open('/old/inner/a', 'append');
+    process.link('/old/inner/a', '/other/b');
+    process.rename('/old', '/new');
+    process.append(fd, Buffer.from('b'));
+    expect([texts(disk), disk.usedBytes]).toEqual([{ '/new/inner/a': 'ab', '/other/b': 'ab' }, 2]);
+    expect(process.fstat(fd)).toMatchObject({ ino: process.stat('/new/inner/a').ino, nlink: 2 });
+    expect(() => process.stat('/old/inner/a')).toThrow('ENOENT');
+  });
+
+  test('as Windows, keeps a deleted file listed and out of reach until its last descriptor is closed', () => {
+    const disk = new SimulatedDisk({ isWindows: true });
+    const [first, second, deleter] = [disk.spawn(), disk.spawn(), disk.spawn()];
+    deleter.mkdir('/d');
+    put(deleter, '/d/a', 'a');
+    deleter.link('/d/a', '/link');
+    const fd = first.open('/d/a', 'r');
+    second.open('/d/a', 'r');
+    deleter.unlink('/link');
+    expect(deleter.readdir('/')).toEqual(['d']);
+    deleter.unlink('/d/a');
+    expect([first.fstat(fd).nlink, first.read(fd, Buffer.alloc(1), 0)]).toEqual([0, 1]);
+    first.close(fd);
+    expect([deleter.readdir('/d'), disk.deletedOpenFiles]).toEqual([['a'], ['/d/a']]);
+    for (const flag of ['r', 'wx'] as const) expect(() => deleter.open('/d/a', flag)).toThrow('EPERM');
+    for (const call of ['stat', 'unlink'] as const) expect(() => deleter[call]('/d/a')).toThrow('EPERM');
+    expect(() => deleter.rmdir('/d')).toThrow('ENOTEMPTY');
+    second.kill();
+    expect([deleter.readdir('/d'), disk.deletedOpenFiles]).toEqual([[], []]);
+  });
+
+  test('as Windows, moves an open file, but neither replaces one nor moves its folder', () => {
+    const process = new SimulatedDisk({ isWindows: true }).spawn();
+    process.mkdir('/d');
+    put(process, '/other', 'x');
+    const fd = process.open('/a', 'wx');
+    process.rename('/a', '/d/a');
+    expect(() => process.rename('/other', '/d/a')).toThrow('EPERM');
+    expect(() => process.rename('/d', '/e')).toThrow('EPERM');
+    process.close(fd);
+    process.rename('/other', '/d/a');
+    process.rename('/d', '/e');
+    expect(process.readdir('/e')).toEqual(['a']);
+  });
+
+  test('when full, cuts a write short and refuses the next, until a deleted file is closed', () => {
+    const disk = new SimulatedDisk();
+    const process = disk.spawn();
+    disk.setCapacity(5);
+    put(process, '/a', 'abc');
+    const [held, fd] = [process.open('/a', 'r'), process.open('/b', 'wx')];
+    expect(process.write(fd, Buffer.from('def'))).toBe(2);
+    expect(process.write(fd, Buffer.from('D'), 0)).toBe(1);
+    process.unlink('/a');
+    expect(() => process.write(fd, Buffer.from('f'))).toThrow('ENOSPC');
+    process.close(held);
+    expect([process.write(fd, Buffer.from('f')), texts(disk)]).toEqual([1, { '/b': 'Def' }]);
+  });
+
   test('shortens, fails and tears writes, and a dead process changes nothing more', () => {
     const disk = new SimulatedDisk();
     const process = disk.spawn();
