@@ -3,8 +3,7 @@
 import { spawnSync } from 'node:child_process';
 import { cpSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { PACKAGES } from './tarballs.mjs';
-import { installTool, npm, readManifest, root, scratchFolder } from './tools.mjs';
+import { installTool, npm, PACKAGES, readManifest, root, scratchFolder } from './tools.mjs';
 
 const hosts = join(root, 'test', 'hosts');
 const known = readdirSync(hosts);
