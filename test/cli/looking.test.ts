@@ -17,7 +17,16 @@ import {
   openCache,
 } from './support/larder.js';
 
-const LOOKS = [['stats'], ['ls'], ['ls', '--long'], ['get', 'a'], ['get', 'bad'], ['verify'], ['journal']];
+const LOOKS = [
+  ['stats'],
+  ['ls'],
+  ['ls', '--long'],
+  ['info', 'a'],
+  ['get', 'a'],
+  ['get', 'bad'],
+  ['verify'],
+  ['journal'],
+];
 
 test('looking changes no byte, though there is an expired entry, a damaged one and a leftover', async () => {
   const directory = await cacheWith([], { appVersion: 7 });

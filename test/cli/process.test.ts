@@ -1,9 +1,10 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { closeSync, existsSync, openSync, symlinkSync } from 'node:fs';
+import { closeSync, existsSync, openSync, symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
+import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { readMarkdown } from '../support/markdown.mjs';
 import { temporaryFolder } from '../support/temporary-folder.js';
@@ -72,6 +73,8 @@ test.skipIf(isWindows)('the sessions in docs/cli.md print what they show', () =>
   symlinkSync(BIN, join(bin, 'larder'));
   const env = { ...process.env, PATH: [bin, dirname(process.execPath), process.env.PATH].join(delimiter) };
   const { blocks } = readMarkdown(new URL('../../docs/cli.md', import.meta.url));
+  symlinkSync(fileURLToPath(new URL('../node_modules', import.meta.url)), join(folder, 'node_modules'));
+  writeFileSync(join(folder, 'users.mjs'), blocks.find(({ language }) => language === 'js').code);
   const steps = blocks
     .filter(({ language }) => language === 'console')
     .flatMap(({ code }) => code.split(/^\$ /m).slice(1));

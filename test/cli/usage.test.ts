@@ -7,7 +7,7 @@ import { parseSize } from '../../packages/disk-cache/src/cli/quantities.js';
 import { temporaryFolder } from '../support/temporary-folder.js';
 import { BIN, cacheWith, fingerprint, keysIn, larder, openCache, put } from './support/larder.js';
 
-const COMMANDS = ['stats', 'ls', 'get', 'put', 'rm', 'clear', 'trim', 'verify', 'journal'];
+const COMMANDS = ['stats', 'ls', 'info', 'get', 'put', 'rm', 'clear', 'trim', 'verify', 'journal'];
 
 test.each(COMMANDS)('%s is in the help, has its own, and each of its options is in the manual', async (command) => {
   expect((await larder('--help')).stdout).toContain(`\n  ${command} FOLDER`);

@@ -1,4 +1,3 @@
-import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { checkSettings, findDirectory } from '../cache/settings.js';
 import { quote } from '../platform/errors.js';
@@ -58,7 +57,9 @@ function split(argv: string[]): { options: Options; words: string[] } {
     if (name in options) throw usageError(`Give --${name} only once.`);
     if (!placeholder && value !== undefined) throw usageError(`--${name} takes no value.`);
     // An empty value is mostly an unset shell variable, and as a prefix it would select everything.
-    if (placeholder && (!value || (!inlineValue && /^-./.test(value)))) {
+    // It is also the name of a ValueCache's default namespace, which selects no more than any other.
+    const isMissing = name === 'namespace' ? value === undefined : !value;
+    if (placeholder && (isMissing || (!inlineValue && /^-./.test(value ?? '')))) {
       throw usageError(`--${name} needs a value: --${name}=${placeholder}.`);
     }
     options[name] = value ?? true;
@@ -68,7 +69,7 @@ function split(argv: string[]): { options: Options; words: string[] } {
 
 function folder(command: Command, path: string | undefined): string {
   if (!path) throw usageError(`Give the cache's folder: ${usageOf(command)}`);
-  return resolve(path);
+  return findDirectory({ directory: path });
 }
 
 function folderOfApplication(name: string): string {

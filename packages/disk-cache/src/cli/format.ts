@@ -1,3 +1,5 @@
+import type { EntryInfo } from '../index.js';
+
 const SIZE_UNITS = ['KiB', 'MiB', 'GiB', 'TiB'];
 
 export function formatSize(bytes: number): string {
@@ -28,4 +30,9 @@ export function formatTime(time: number | undefined): string {
 export function columns(rows: readonly (readonly [string, string])[]): string {
   const width = Math.max(...rows.map(([label]) => label.length));
   return rows.map(([label, text]) => `${label.padEnd(width)}  ${text}`).join('\n');
+}
+
+/** For `--json`, where what is absent is `null`. */
+export function entryFields(entry: EntryInfo): object {
+  return { ...entry, metadata: entry.metadata ?? null, expiresAt: entry.expiresAt ?? null };
 }

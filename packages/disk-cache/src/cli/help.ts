@@ -16,7 +16,7 @@ export function generalHelp(): string {
 
 Usage: larder COMMAND FOLDER [options]
 
-Commands (stats, ls, get, journal and a plain verify change nothing):
+Commands (stats, ls, info, get, journal and a plain verify change nothing):
 ${indented(COMMANDS.map((command) => [synopsis(command), command.summary]))}
 
 Options of every command (larder COMMAND --help shows the rest):

@@ -3,6 +3,7 @@ import { openIn } from '../cache/disk-lru-cache.js';
 import type { DiskLruCache, DiskLruCacheOptions, LarderError } from '../index.js';
 import { parseShownKey, toJson } from './escaping.js';
 import { requireCache, requireOwnership } from './folder.js';
+import { Namespace } from './namespace.js';
 import type { Options } from './options.js';
 import type { Output } from './output.js';
 import type { Progress } from './progress.js';
@@ -22,6 +23,7 @@ export class Session {
   hasFaults = false;
   isJournalDamaged = false;
   isValueDamaged = false;
+  readonly #namespace: string | undefined;
   #isOpen = false;
   readonly #warnings = new Set<string>();
 
@@ -31,6 +33,7 @@ export class Session {
     this.streams = streams;
     this.output = output;
     this.progress = progress;
+    this.#namespace = options.namespace && this.#unquoted(options.namespace);
   }
 
   /** Runs `job` on the cache, opened so that nothing in the folder can change. */
@@ -51,9 +54,15 @@ export class Session {
 
   /** The key that an operand names. It is checked here so that a bad one stops the command before any change. */
   key(operand: string): string {
-    const key = this.options.quoted ? parseShownKey(operand) : operand;
-    checkKey(key, 'any');
+    const key = this.#unquoted(operand);
+    // A ValueCache takes any string.
+    if (this.#namespace === undefined) checkKey(key, 'any');
     return key;
+  }
+
+  /** The part of the cache that `--namespace` selects, if it was given. */
+  namespaceIn(cache: DiskLruCache): Namespace | undefined {
+    return this.#namespace === undefined ? undefined : new Namespace(cache, this.#namespace);
   }
 
   /** Prints the result: `data` for `--json`, and otherwise `text`, if there is any. */
@@ -84,6 +93,10 @@ export class Session {
       if (!isReadOnly) this.progress.show(() => 'Reclaiming space and syncing');
       await cache.close();
     }
+  }
+
+  #unquoted(text: string): string {
+    return this.options.quoted ? parseShownKey(text) : text;
   }
 
   #noteFault({ code, message }: LarderError): void {

@@ -1,13 +1,14 @@
-import type { EntryInfo } from '../../index.js';
+import type { DiskLruCache, EntryInfo } from '../../index.js';
 import type { Command } from '../command.js';
 import { showKey, toJson } from '../escaping.js';
 import { EXIT } from '../exit.js';
-import { formatSize, formatTime } from '../format.js';
+import { entryFields, formatSize, formatTime } from '../format.js';
+import { warnIfEmpty } from '../hints.js';
 
 export const ls: Command = {
   name: 'ls',
   operands: [],
-  options: ['long', 'prefix', 'tag'],
+  options: ['namespace', 'long', 'prefix', 'tag', 'quoted'],
   summary: 'List the keys, least recently used first',
 
   run(session) {
@@ -17,18 +18,28 @@ export const ls: Command = {
       // From here on a pager may have the terminal.
       progress.stop();
       if (lineOf === longLine) await output.line(row('SIZE', 'WRITTEN', 'EXPIRES', 'KEY'));
-      for await (const key of cache.keys({ prefix: options.prefix })) {
-        const entry = await cache.info(key);
-        if (entry && (options.tag === undefined || entry.tags.includes(options.tag))) await output.line(lineOf(entry));
+      const namespace = session.namespaceIn(cache);
+      let isEmpty = true;
+      for await (const entry of namespace?.entries(options.prefix) ?? entriesOf(cache, options.prefix)) {
+        isEmpty = false;
+        if (options.tag === undefined || entry.tags.includes(options.tag)) await output.line(lineOf(entry));
         if (output.isClosed) break;
       }
+      if (namespace && isEmpty) await warnIfEmpty(session, cache, namespace);
       return EXIT.done;
     });
   },
 };
 
+async function* entriesOf(cache: DiskLruCache, prefix: string | undefined): AsyncGenerator<EntryInfo> {
+  for await (const key of cache.keys({ prefix })) {
+    const entry = await cache.info(key);
+    if (entry) yield entry;
+  }
+}
+
 function jsonLine(entry: EntryInfo): string {
-  return toJson({ ...entry, metadata: entry.metadata ?? null, expiresAt: entry.expiresAt ?? null });
+  return toJson(entryFields(entry));
 }
 
 function longLine({ key, size, createdAt, expiresAt, tags }: EntryInfo): string {
