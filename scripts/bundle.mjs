@@ -5,6 +5,7 @@ import { dirname, isAbsolute, join, posix, relative, sep } from 'node:path';
 import { parseArgs } from 'node:util';
 import { rolldown } from 'rolldown';
 import { chunkNames, reachedFrom } from './chunks.mjs';
+import { bundleLibraries, LIBRARIES } from './libraries.mjs';
 import { PACKAGES, readManifest, root } from './tools.mjs';
 
 /** Stands for `dist/` in a `require` until it is known which file the call ends up in. */
@@ -28,6 +29,7 @@ async function bundle(folder) {
   const lazyLoading = {
     name: 'lazy-loading',
     resolveId(specifier, importer, { kind }) {
+      if (LIBRARIES.includes(specifier)) return { id: `${DIST}libraries/${specifier}.js`, external: true };
       if (!specifier.startsWith('.') || (kind !== 'require-call' && kind !== 'dynamic-import')) return null;
       const name = nameOf(join(dirname(importer), specifier));
       if (specifier.endsWith('.json')) return { id: DIST + name, external: true };
@@ -53,7 +55,8 @@ async function bundle(folder) {
     cwd: folder,
     input: Object.fromEntries(modules.map((path) => [nameOf(path), path])),
     // Every package but the bundler's own helpers, which users do not install.
-    external: (id) => !id.startsWith('.') && !isAbsolute(id) && !id.includes('@oxc-project/runtime'),
+    external: (id) =>
+      !id.startsWith('.') && !isAbsolute(id) && !LIBRARIES.includes(id) && !id.includes('@oxc-project/runtime'),
     platform: 'node',
     transform: { target: 'node20.19' },
     plugins: [lazyLoading],
@@ -79,7 +82,8 @@ async function bundle(folder) {
     [...entryPoints, ...lazyModules].map((name) => `${name}.js`),
     (file) => output.find(({ fileName }) => fileName === file)?.imports ?? [],
   );
-  write(dist, values.published ? files.filter(({ fileName }) => published.has(fileName)) : files);
+  const own = values.published ? files.filter(({ fileName }) => published.has(fileName)) : files;
+  write(dist, [...own, ...(await bundleLibraries(folder))]);
 }
 
 /** Rolldown gives its few lines of helpers a file of their own. They keep no state, so each user gets a copy. */
