@@ -1,5 +1,6 @@
-import { performance } from 'node:perf_hooks';
-import * as timers from 'node:timers';
+import timers = require('node:timers');
+
+import { onExit } from './exit-tasks.js';
 
 export interface Clock {
   /** Wall time, for expiry. It may jump either way. */
@@ -9,37 +10,39 @@ export interface Clock {
   /** Resolves after the event loop has had a turn. */
   nextTurn(): Promise<void>;
   sleep(milliseconds: number): Promise<void>;
-  /** Runs `task` after a delay, or as the process exits if that is sooner. Never keeps it alive. Gives a cancel. */
+  /**
+   * Runs `task` after a delay, or as the process exits if that is sooner, and gives a cancel. It never keeps the process
+   * alive, and holds `task` only until then.
+   */
   later(milliseconds: number, task: () => void): () => void;
 }
 
 // Taken now, so that an application's tests can fake timers without stalling the cache.
 const { setImmediate, setTimeout, clearTimeout } = timers;
-
-const waitingTasks = new Set<() => void>();
-
-function runWaitingTasks(): void {
-  for (const task of [...waitingTasks]) task();
-}
+// As precise as `performance.now`, which takes a dozen modules to load.
+const uptime = process.uptime.bind(process);
 
 export const nodeClock: Clock = {
   now: () => Date.now(),
-  elapsed: performance.now.bind(performance),
+  elapsed: () => uptime() * 1000,
   nextTurn: () => new Promise((resolve) => setImmediate(resolve)),
   sleep: (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds)),
 
   later(milliseconds, task) {
+    let isWaiting = true;
     const cancel = (): void => {
+      isWaiting = false;
       clearTimeout(timer);
-      if (waitingTasks.delete(run) && waitingTasks.size === 0) process.off('exit', runWaitingTasks);
+      cancelAtExit();
     };
     const run = (): void => {
+      // At exit, an earlier task may have cancelled this one.
+      if (!isWaiting) return;
       cancel();
       task();
     };
     const timer = setTimeout(run, milliseconds).unref();
-    if (waitingTasks.size === 0) process.on('exit', runWaitingTasks);
-    waitingTasks.add(run);
+    const cancelAtExit = onExit(run);
     return cancel;
   },
 };

@@ -1,3 +1,6 @@
+import { constants } from 'node:os';
+import { types } from 'node:util';
+
 export type LarderErrorCode =
   // A caller's mistake: thrown.
   | 'ERR_INVALID_ARGUMENT'
@@ -34,11 +37,14 @@ export class LarderError extends Error {
 
 /** The `code` of one of Node's system errors, such as `ENOENT`. */
 export function systemCode(error: unknown): string | undefined {
-  return (error as NodeJS.ErrnoException | undefined)?.code;
+  const { code, errno } = (error ?? {}) as NodeJS.ErrnoException;
+  // libuv has no name for a full quota, so Node calls it UNKNOWN.
+  return errno === -constants.errno.EDQUOT ? 'EDQUOT' : code;
 }
 
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  // Under Jest, Node's own errors are of another realm.
+  return error instanceof Error || types.isNativeError(error) ? error.message : String(error);
 }
 
 /** Quotes a user's text for a message: short, and with nothing that a terminal would act on. */

@@ -1,7 +1,7 @@
-import { randomInt } from 'node:crypto';
 import { type Clock, nodeClock } from './clock.js';
 import { type FileSystem, nodeFileSystem } from './file-system.js';
 import { nodeProcesses, type Processes } from './processes.js';
+import { randomId } from './random-id.js';
 
 /** Sizes that trade speed against space. None is part of the format; tests shrink them to reach upkeep quickly. */
 export interface Tuning {
@@ -38,5 +38,5 @@ export const nodePlatform: Platform = {
     journalSlack: 4 * 2 ** 20,
     maxSmallSegments: 32,
   },
-  randomId: () => randomInt(1, 2 ** 48),
+  randomId,
 };
