@@ -1,7 +1,8 @@
-import { open } from 'node:fs/promises';
+import { promises } from 'node:fs';
 import type { Disk } from '../platform/disk.js';
 import { invalidArgument, messageOf, quote } from '../platform/errors.js';
 import type { Semaphore } from '../platform/semaphore.js';
+import { chunksOf } from './stream-chunks.js';
 
 const CHUNK_SIZE = 2 ** 20;
 
@@ -14,12 +15,12 @@ export interface Sink {
   write(chunk: Uint8Array): Promise<void>;
 }
 
-/** Rejects with the source's own error if it fails. */
+/** Rejects with the source's own error if it fails. Call it in the caller's tick, before anything flows. */
 export async function pourStream(
   source: AsyncIterable<unknown>,
   sink: Pick<Sink, 'wantsMore' | 'write'>,
 ): Promise<void> {
-  for await (const chunk of source) {
+  for await (const chunk of chunksOf(source)) {
     if (typeof chunk !== 'string' && !ArrayBuffer.isView(chunk)) {
       throw invalidArgument(`A value's stream must give strings or Uint8Arrays, but gave ${typeof chunk}.`);
     }
@@ -45,7 +46,7 @@ export async function drain(source: AsyncIterable<unknown>, limit: number): Prom
 export async function pourFile(path: string, sink: Sink, disk: Disk, places: Semaphore): Promise<void> {
   await places.acquire();
   try {
-    const file = await disk.retrying(() => open(path, 'r'));
+    const file = await disk.retrying(() => promises.open(path, 'r'));
     try {
       const { size } = await file.stat();
       sink.expect(size);
