@@ -51,7 +51,7 @@ describe('opening', () => {
     [{ keyFormat: 'loose' }, /keyFormat must be 'strict' or 'any'/],
     [{ durability: true }, /durability/],
     [{ ttl: 0 }, /ttl must be a positive/],
-    [{ ttl: '5m' }, /ttl/],
+    [{ ttl: 'soon' }, /ttl/],
     [{ executor: {} }, /execute/],
     [{ onError: 'log' }, /onError must be a function/],
     [{ appVersion: {} }, /appVersion/],
@@ -89,8 +89,8 @@ describe('a stub', () => {
     ['a newer format', () => ({ directory: newerFormat() }), 'ERR_NEWER_FORMAT', /newer format 2/],
     ['maxSize 0', () => ({ maxSize: 0 }), 'ERR_INVALID_LIMIT', /maxSize/],
     ['maxSize NaN', () => ({ maxSize: Number.NaN }), 'ERR_INVALID_LIMIT', /maxSize/],
-    ['maxSize as text', () => ({ maxSize: '100' }), 'ERR_INVALID_LIMIT', /maxSize/],
-    ['maxFileCount 1.5', () => ({ maxFileCount: 1.5 }), 'ERR_INVALID_LIMIT', /maxFileCount/],
+    ['maxSize in words', () => ({ maxSize: 'plenty' }), 'ERR_INVALID_LIMIT', /maxSize/],
+    ['maxFileCount 0.5', () => ({ maxFileCount: 0.5 }), 'ERR_INVALID_LIMIT', /maxFileCount/],
     ['maxFileCount -1', () => ({ maxFileCount: -1 }), 'ERR_INVALID_LIMIT', /maxFileCount/],
   ])('comes of %s, unless strict', async (_, options, code, reason) => {
     const { cache, errors } = await openCache(options());

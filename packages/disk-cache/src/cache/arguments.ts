@@ -2,13 +2,28 @@
 import { fileURLToPath } from 'node:url';
 import { labelSize } from '../journal/records.js';
 import { describe, invalidArgument, LarderError, messageOf, quote } from '../platform/errors.js';
+import { checkDuration } from '../platform/quantities.js';
+import { unknownOptionCheck } from '../platform/unknown-options.js';
 import type { Labels } from '../store/changes.js';
 import type { Selection } from '../store/clear.js';
+import { checkUnread } from './stream-chunks.js';
 import type { ByteRange, ClearOptions, WriteOptions } from './types.js';
 
 const STRICT_KEY = /^[a-z0-9_-]{1,120}$/;
 const MAX_KEY_SIZE = 8 * 2 ** 10;
 const MAX_LABEL_SIZE = 64 * 2 ** 10;
+const TTL_RANGE = { infinity: true };
+
+export const WRITE_OPTIONS = ['ttl', 'metadata', 'tags'] as const satisfies (keyof WriteOptions)[];
+
+export const warnOfUnknownIn = {
+  write: unknownOptionCheck('a write', WRITE_OPTIONS),
+  edit: unknownOptionCheck('edit', [...WRITE_OPTIONS, 'keepReadable']),
+  getOrSet: unknownOptionCheck('getOrSet', [...WRITE_OPTIONS, 'signal']),
+  touch: unknownOptionCheck('touch', ['ttl']),
+  get: unknownOptionCheck('get', ['start', 'end']),
+  verify: unknownOptionCheck('verify', ['repair', 'onProgress']),
+};
 
 export { describe };
 
@@ -36,13 +51,17 @@ export function checkType(name: string, value: unknown, type: 'string' | 'boolea
   }
 }
 
-export function checkTtl(ttl: number): number {
-  if (typeof ttl === 'number' && ttl > 0) return Math.ceil(ttl);
-  throw invalidArgument(`ttl must be a positive number of milliseconds, or Infinity for none, not ${describe(ttl)}.`);
+export function checkTtl(ttl: unknown): number {
+  return Math.ceil(checkDuration('ttl', ttl, TTL_RANGE));
 }
 
-export function checkLabels(options: WriteOptions | undefined, defaults: Labels): Labels {
+export function checkLabels(
+  options: WriteOptions | undefined,
+  defaults: Labels,
+  warnOfUnknown = warnOfUnknownIn.write,
+): Labels {
   if (options === undefined) return defaults;
+  warnOfUnknown(options);
   const { ttl, metadata, tags } = checkOptions(options, 'a write');
   const json = { metadata: metadataJson(metadata), tags: tagsJson(tags) };
   return { ttl: ttl === undefined ? defaults.ttl : checkTtl(ttl), ...json, size: labelSize(json) };
@@ -51,6 +70,7 @@ export function checkLabels(options: WriteOptions | undefined, defaults: Labels)
 /** Gives the first byte, and the one after the last. */
 export function checkRange(range: ByteRange | undefined): [number, number] {
   const { start = 0, end = Infinity } = checkOptions(range, 'get');
+  warnOfUnknownIn.get(range);
   if (!Number.isSafeInteger(start) || start < 0) {
     throw invalidArgument(`start must be an integer of 0 or more, not ${describe(start)}.`);
   }
@@ -89,6 +109,7 @@ export function checkPath(name: string, path: unknown): string {
 
 export function checkStream(value: unknown): AsyncIterable<unknown> {
   if (typeof (value as Partial<AsyncIterable<unknown>> | undefined)?.[Symbol.asyncIterator] === 'function') {
+    checkUnread(value as object);
     return value as AsyncIterable<unknown>;
   }
   const kinds = 'a string, a Uint8Array, a stream or an async iterable';

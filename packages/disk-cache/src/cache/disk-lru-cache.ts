@@ -1,6 +1,7 @@
 import { parseMetadata, parseTags } from '../journal/labels.js';
 import { Disk } from '../platform/disk.js';
 import { LarderError } from '../platform/errors.js';
+import { nodeFileSystemFor } from '../platform/file-system.js';
 import { nodePlatform, type Platform } from '../platform/platform.js';
 import type { Labels } from '../store/changes.js';
 import { type CacheStats, Reporter } from '../store/reporter.js';
@@ -16,12 +17,13 @@ import {
   checkSelection,
   checkStream,
   checkType,
+  warnOfUnknownIn,
 } from './arguments.js';
 import type { EditorOutputStream } from './editor-output-stream.js';
 import { leaseLoader, streamLoader } from './loaders.js';
 import { OpenCache } from './open-cache.js';
 import { OptionalStream } from './optional-stream.js';
-import { checkLimits, checkSettings, findDirectory, type Settings } from './settings.js';
+import { checkLimits, checkNewLimits, checkSettings, findDirectory, type Settings } from './settings.js';
 import type { SnapshotInputStream } from './snapshot-input-stream.js';
 import { drain, toBytes } from './sources.js';
 import type {
@@ -61,12 +63,13 @@ export class DiskLruCache implements AsyncDisposable {
   #destroying: Promise<void> | undefined;
 
   static {
-    openIn = async ({ platform = nodePlatform, isReadOnly = false }, options) => {
+    openIn = async ({ platform, isReadOnly = false }, options) => {
       const cache = new DiskLruCache(checkSettings(options, isReadOnly), new Reporter(options));
       try {
         Object.assign(cache.#settings, checkLimits(options, cache.#settings));
         cache.#directory = findDirectory(options);
-        const disk = new Disk(platform, cache.#directory);
+        const fs = nodeFileSystemFor({ directory: cache.#directory, mode: cache.#settings.mode });
+        const disk = new Disk(platform ?? { ...nodePlatform, fs }, cache.#directory);
         cache.#open = await OpenCache.open(disk, cache.#settings, cache.#reporter, options.executor);
       } catch (error) {
         if (options.strict || !(error instanceof LarderError)) throw error;
@@ -156,7 +159,7 @@ export class DiskLruCache implements AsyncDisposable {
   /** Starts a value to be written as a stream and then committed. */
   async edit(key: string, options?: EditOptions): Promise<OptionalStream<EditorOutputStream>> {
     const open = this.#openFor(key);
-    const labels = checkLabels(options, this.#defaultLabels);
+    const labels = checkLabels(options, this.#defaultLabels, warnOfUnknownIn.edit);
     checkType('keepReadable', options?.keepReadable, 'boolean');
     return open
       ? OptionalStream.of(open.writes.edit(key, labels, options?.keepReadable ?? false))
@@ -220,7 +223,7 @@ export class DiskLruCache implements AsyncDisposable {
   /** Applies at once. Lowering a limit schedules a trim; `trim()` waits for it. */
   async setLimits(limits: Limits): Promise<void> {
     this.#checkOpen();
-    Object.assign(this.#settings, checkLimits(checkOptions(limits, 'setLimits'), this.#settings));
+    Object.assign(this.#settings, checkNewLimits(limits, this.#settings));
     this.#open?.store.pollQuietly();
     this.#open?.upkeep.check();
   }
@@ -241,6 +244,7 @@ export class DiskLruCache implements AsyncDisposable {
   async verify(options?: VerifyOptions): Promise<VerifyReport> {
     this.#checkOpen();
     const checked = checkOptions(options, 'verify');
+    warnOfUnknownIn.verify(checked);
     checkType('repair', checked.repair, 'boolean');
     checkType('onProgress', checked.onProgress, 'function');
     if (!this.#open) return { checked: 0, damaged: [], unreadable: [], orphans: [] };

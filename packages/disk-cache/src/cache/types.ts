@@ -1,24 +1,32 @@
 import type { LarderError } from '../platform/errors.js';
+import type { Duration, Quantity } from '../platform/quantities.js';
 import type { Eviction } from '../store/reporter.js';
 import type { SerialExecutor } from '../upkeep/executor.js';
 
-/** The bounds of a cache: each a positive integer or `Infinity`. */
+/** The bounds of a cache: each a positive number, which is rounded down, the same as text, or `Infinity`. */
 export interface Limits {
-  /** Bound on the bytes of values plus their metadata and tags. Default 256 MiB. */
-  maxSize?: number;
+  /** Bound on the bytes of values plus their metadata and tags, such as `'500MB'`. Default 256 MiB. */
+  maxSize?: Quantity;
   /** Bound on the number of entries. Default 1,000,000. */
-  maxFileCount?: number;
+  maxFileCount?: Quantity;
 }
 
 export interface DiskLruCacheOptions extends Limits {
-  /** Where the cache lives, as a path or file URL. It is created if missing, and may hold other files. */
+  /** Where the cache lives, as a file URL or a path, which may start with `~/`. It is created if missing, and may hold other files. */
   directory?: string | URL | null;
   /** Instead of `directory`: an application's name, which picks the platform's per-user cache folder. */
   name?: string;
   /** `'strict'` (default) takes `[a-z0-9_-]{1,120}`; `'any'` takes any non-empty string up to 8 KiB of UTF-8. */
   keyFormat?: 'strict' | 'any';
-  /** Lifetime in milliseconds of entries written without their own. Default: no expiry. */
-  ttl?: number;
+  /** Lifetime of entries written without their own: milliseconds, or text such as `'7d'`. Default: no expiry. */
+  ttl?: Duration;
+  /** Which entries go first when the cache is full: `'lru'` (default), or `'scan-resistant'`, which favours reused ones. */
+  policy?: 'lru' | 'scan-resistant';
+  /**
+   * Permission bits of the folders that the cache makes, whatever the umask; files get the same without `x`. Text is
+   * read as octal. Default `0o700`. `0o770` in a setgid folder shares the cache with that folder's group.
+   */
+  mode?: number | string;
   /** Opening with a value other than the stored one empties the cache. Left out, the stored one is accepted. */
   appVersion?: string | number;
   /** What a resolved write survives: the death of its `'process'` (default), or loss of `'power'` too. */
@@ -34,8 +42,8 @@ export interface DiskLruCacheOptions extends Limits {
 }
 
 export interface WriteOptions {
-  /** Lifetime in milliseconds; `Infinity` overrides the cache's default with no expiry. */
-  ttl?: number;
+  /** Lifetime in milliseconds, or text such as `'90s'`; `Infinity` overrides the cache's default with no expiry. */
+  ttl?: Duration;
   /** Any JSON value up to 64 KiB, kept with the entry. */
   metadata?: unknown;
   /** Labels for `clear({ tag })`, up to 64 KiB together. */
