@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { unorderedAmong } from './linearize.js';
 
 export interface Span {
   start: number;
@@ -6,13 +7,19 @@ export interface Span {
   end: number;
 }
 
+type KeySpan = Span & { key: string };
+
+/** It runs out `ttl` after some instant of `written`. */
+interface Lifetime {
+  ttl?: number;
+  written: Span;
+}
+
 /** One written value. */
-export interface Version {
+export interface Version extends Lifetime {
   id: string;
   length: number;
   tag?: string;
-  ttl?: number;
-  written: Span;
   /** It was evicted, or may have been without a report. */
   mayBeGone?: boolean;
 }
@@ -23,6 +30,8 @@ export interface Change extends Span {
   version?: Version;
   /** Removes only a value with this tag. */
   onlyTag?: string;
+  /** It takes effect only in place of the value with this stamp or, if `null`, on a key that has none. */
+  basis?: string | null;
   /** Changes in one lane take effect in the order they started, even if they overlap. */
   lane?: number;
   /** It is known to have taken effect. */
@@ -30,6 +39,13 @@ export interface Change extends Span {
   isDurable?: boolean;
   /** No change but a reading: what one reader saw, no later reader may go back on. */
   isReading?: boolean;
+}
+
+/** A new lifetime for whichever value the key has at one instant of `written`. */
+export interface Touch extends Lifetime {
+  key: string;
+  isCertain?: boolean;
+  isDurable?: boolean;
 }
 
 export interface Reading extends Span {
@@ -43,10 +59,12 @@ export interface Reading extends Span {
 
 /**
  * The reference model. It knows only what callers did and were told, and when, so it judges overlapping calls and real
- * processes alike: a reading must show a change that no acknowledged later one had replaced.
+ * processes alike: a reading must show a change that no acknowledged later one had replaced. Where a key has had
+ * a conditional change, all of its changes must also fit one order.
  */
 export class History {
   #changes = new Map<string, Change[]>();
+  #touches: Touch[] = [];
   #wallClock: { from: number; now: number }[] = [];
   readonly #readings: Reading[] = [];
 
@@ -59,6 +77,11 @@ export class History {
   withdraw(change: Change) {
     const changes = this.#changesOf(change.key);
     changes.splice(changes.indexOf(change), 1);
+  }
+
+  touch(touch: Touch) {
+    this.#touches.push(touch);
+    return touch;
   }
 
   observe(reading: Reading) {
@@ -79,6 +102,7 @@ export class History {
   /** Everything that had ended by `time` is on stable storage. */
   flushed(time: number) {
     for (const change of this.#allChanges()) change.isDurable ||= change.end < time;
+    for (const touch of this.#touches) touch.isDurable ||= touch.written.end < time;
   }
 
   /** With `mayTearValues`, a write that was not durable may leave its key with no value at all. */
@@ -86,9 +110,11 @@ export class History {
     this.check();
     for (const change of this.#allChanges().filter(({ isDurable }) => !isDurable)) {
       change.isCertain = false;
+      change.basis = undefined;
       if (change.isReading) this.withdraw(change);
       else if (change.version && mayTearValues) this.add({ ...change, version: undefined });
     }
+    for (const touch of this.#touches) touch.isCertain &&= touch.isDurable;
   }
 
   /** Judges the readings so far. Call it when no change is running, since results come too late otherwise. */
@@ -98,17 +124,22 @@ export class History {
       const candidates = this.#candidates(key, reading);
       const versions = [...new Set(candidates.flatMap(({ version }) => version ?? []))];
       const shown = fits ? versions.filter((version) => fits(version) && !this.#hasExpired(version, reading)) : [];
-      const mayBeLost = versions.some((version) => version.mayBeGone || this.#mayHaveExpired(version, reading));
+      const mayBeLost = versions.some((version) => this.#mayBeLost(version, reading));
       const isExplained = fits
         ? shown.length > 0
         : mayBeLost || candidates.some((change) => this.#empties(change, reading));
       if (!isExplained) {
-        const allowed = candidates.map((change) => `${change.version?.id ?? 'none'} (${change.start}-${change.end})`);
+        const allowed = candidates.map(describe);
         assert.fail(`${key}: ${reading.description} (${start}-${end}), but it can only hold ${allowed.join(', ')}`);
       }
       if (reading.isWhole && (fits ? shown.length === 1 : !mayBeLost)) {
         this.add({ key, version: shown[0], start, end, isCertain: true, isReading: true });
       }
+    }
+    for (const [key, changes] of this.#changes) {
+      if (changes.every(({ basis }) => basis === undefined)) continue;
+      const stuck = unorderedAmong(changes, (version, change) => this.#mayBeLost(version, change));
+      assert.ok(stuck.length === 0, `${key}: no order of its calls explains ${stuck.map(describe).join(', ')}`);
     }
   }
 
@@ -116,6 +147,7 @@ export class History {
     this.check();
     const copy = new History();
     copy.#changes = structuredClone(this.#changes);
+    copy.#touches = structuredClone(this.#touches);
     copy.#wallClock = [...this.#wallClock];
     return copy;
   }
@@ -151,14 +183,41 @@ export class History {
     return times.map(({ now }) => now);
   }
 
-  #hasExpired({ ttl, written }: Version, span: Span) {
-    return ttl !== undefined && Math.min(...this.#wallTimes(span)) >= Math.max(...this.#wallTimes(written)) + ttl;
+  /** Each lifetime that a version may have had by the end of `span`, with the touch that must have ended it, if any. */
+  #lifetimes(version: Version, { key, start, end }: KeySpan) {
+    const touches = this.#touches.filter(
+      (touch) => touch.key === key && touch.written.end >= version.written.start && touch.written.start <= end,
+    );
+    const done = touches.filter(
+      ({ isCertain, written }) => isCertain && written.start > version.written.end && written.end < start,
+    );
+    return [version, ...touches].map(({ ttl = Infinity, written }) => {
+      const ends = done.filter((later) => later.written.start > written.end).map((later) => later.written.end);
+      return { ttl, written, replacedAt: Math.min(...ends) };
+    });
   }
 
-  #mayHaveExpired({ ttl, written }: Version, { end }: Span) {
-    if (ttl === undefined) return false;
-    return Math.max(...this.#wallTimes({ start: written.start, end })) >= Math.min(...this.#wallTimes(written)) + ttl;
+  #hasExpired(version: Version, span: KeySpan) {
+    return this.#lifetimes(version, span).every(
+      ({ ttl, written, replacedAt }) =>
+        replacedAt < Infinity ||
+        (ttl < Infinity && Math.min(...this.#wallTimes(span)) >= Math.max(...this.#wallTimes(written)) + ttl),
+    );
   }
+
+  #mayBeLost(version: Version, span: KeySpan) {
+    if (version.mayBeGone) return true;
+    return this.#lifetimes(version, span).some(({ ttl, written, replacedAt }) => {
+      if (ttl === Infinity) return false;
+      const inForce = { start: written.start, end: Math.min(span.end, replacedAt) };
+      return Math.max(...this.#wallTimes(inForce)) >= Math.min(...this.#wallTimes(written)) + ttl;
+    });
+  }
+}
+
+function describe({ version, basis, isReading, start, end }: Change) {
+  const condition = basis === undefined ? '' : ` in place of ${basis ?? 'none'}`;
+  return `${isReading ? 'a reading of ' : ''}${version?.id ?? 'none'}${condition} (${start}-${end})`;
 }
 
 function replaces(later: Change, change: Change) {
