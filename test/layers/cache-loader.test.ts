@@ -224,7 +224,7 @@ describe('what is stored', () => {
   it('asks for a key function where contents do not tell arguments apart', async () => {
     const circular = [];
     circular.push(circular);
-    for (const arg of [new Map(), () => {}, { nested: new Set() }, Symbol(), circular]) {
+    for (const arg of [new WeakMap(), () => {}, { nested: new WeakSet() }, Symbol(), circular]) {
       await expect(counting().loader.get(arg)).rejects.toMatchObject(withCode('ERR_INVALID_KEY'));
     }
     await expect(counting({ key: () => 1 }).loader.get('a')).rejects.toMatchObject(withCode('ERR_INVALID_KEY'));
