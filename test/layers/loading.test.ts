@@ -12,8 +12,8 @@ function filesLoadedBy(specifiers) {
 
 it('loads no layer with the core, and no Keyv with the layers or the adapter', () => {
   const [core, , all] = filesLoadedBy(['', '/layers', '/keyv'].map((subpath) => `@larder/disk-cache${subpath}`));
-  for (const part of ['/dist/layers/', '/dist/chunks/layers', '/dist/keyv/', '/node_modules/lru-cache/']) {
+  for (const part of ['/dist/layers/', '/dist/chunks/layers', '/dist/keyv/']) {
     expect([core.includes(part), all.includes(part)]).toEqual([false, true]);
   }
-  expect(all).not.toContain('/node_modules/keyv/');
+  expect(all).not.toMatch(/\/node_modules\/(keyv|lru-cache)\//);
 });

@@ -52,8 +52,21 @@ it('keeps the value itself, whatever it is', async () => {
   expect(await cache.get('a')).toBe(value);
 });
 
+it('takes its limits as text or as fractions', async () => {
+  const advance = stopClock();
+  const cache = new MemoryCache({ maxEntries: 2.5, maxSize: '1 KiB', ttl: '90s' });
+  expect([await cache.set('large', 'x'.repeat(1025)), await cache.set('a', 'x'.repeat(1000))]).toEqual([false, true]);
+  await cache.set('b', '');
+  await cache.set('c', '', { ttl: '1m' });
+  expect(await collect(cache.keys())).toEqual(['b', 'c']);
+  advance(60_000);
+  expect(await collect(cache.keys())).toEqual(['b']);
+  advance(30_000);
+  expect(await collect(cache.keys())).toEqual([]);
+});
+
 it('refuses bad limits and sizes', async () => {
-  for (const options of [{ maxEntries: 0 }, { maxSize: 1.5 }, { ttl: -1 }, { sizeOf: 1 }, 100]) {
+  for (const options of [{ maxEntries: 0 }, { maxSize: 'large' }, { ttl: -1 }, { sizeOf: 1 }, 100]) {
     expect(() => new MemoryCache(options)).toThrow(expect.objectContaining(withCode('ERR_INVALID_ARGUMENT')));
   }
   await expect(new MemoryCache({ maxSize: 9, sizeOf() {} }).set('a', 1)).rejects.toThrow(/sizeOf must return/);

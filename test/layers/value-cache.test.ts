@@ -36,7 +36,7 @@ describe('codecs', () => {
     ['json', 1, Promise.resolve(1)],
     ['structured', 1, { method() {} }],
     ['structured', 1, new Response('body')],
-    ['structured', 1, new URL('a:b')],
+    ['structured', 1, [new Headers()]],
     [{ encode: (value) => value, decode: (bytes) => bytes }, Buffer.of(1), 'not bytes'],
   ])('%s refuses what it cannot encode, and keeps the previous value (%#)', async (codec, good, bad) => {
     const cache = new ValueCache(await openDisk(), { codec });

@@ -106,7 +106,7 @@ export function behavesAsCache(create) {
       await expect(cache[method](42, 'value')).rejects.toMatchObject(withCode('ERR_INVALID_KEY'));
     }
     await expect(cache.set('a', undefined)).rejects.toMatchObject(withCode('ERR_INVALID_VALUE'));
-    for (const options of [{ ttl: 0 }, { ttl: -1 }, { ttl: Number.NaN }, { ttl: '5' }, 5000, null]) {
+    for (const options of [{ ttl: 0 }, { ttl: -1 }, { ttl: Number.NaN }, { ttl: 'soon' }, 5000, null]) {
       await expect(cache.set('a', 2, options)).rejects.toMatchObject(withCode('ERR_INVALID_ARGUMENT'));
     }
     expect(await cache.get('a')).toBe(1);

@@ -1,4 +1,7 @@
+import { isNativeError } from 'node:util/types';
 import { LarderError, type LarderErrorCode } from '../index.js';
+import { checkDuration } from '../platform/quantities.js';
+import { unknownOptionCheck } from '../platform/unknown-options.js';
 import type { SetOptions } from './cache.js';
 
 /** Past this, `setTimeout` fires at once. */
@@ -18,23 +21,30 @@ export function isRefusal(error: unknown): error is LarderError {
 }
 
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  return error instanceof Error || isNativeError(error) ? error.message : String(error);
 }
 
 export function checkKey(key: string): void {
   if (typeof key !== 'string') throw new LarderError('ERR_INVALID_KEY', `The key must be a string, not ${typeof key}.`);
 }
 
-/** Checks the arguments of `Cache.set`, and gives the lifetime asked for. */
-export function checkWrite(key: string, value: unknown, options: SetOptions | undefined): number | undefined {
+const warnOfUnknownInSet = unknownOptionCheck<SetOptions>('set', ['ttl']);
+
+/** Checks the arguments of `Cache.set`, and gives the lifetime asked for. A cache with more options brings their check. */
+export function checkWrite(
+  key: string,
+  value: unknown,
+  options: SetOptions | undefined,
+  warnOfUnknown: (options: unknown) => void = warnOfUnknownInSet,
+): number | undefined {
   checkKey(key);
   if (value === undefined) {
     throw new LarderError('ERR_INVALID_VALUE', 'undefined stands for a miss. Store null, or call remove().');
   }
   if (options === undefined) return undefined;
   checkOptions(options, '{ ttl }');
-  checkPositive('ttl', options.ttl);
-  return options.ttl;
+  warnOfUnknown(options);
+  return options.ttl === undefined ? undefined : checkDuration('ttl', options.ttl, { infinity: true });
 }
 
 /** A DiskLruCache's `clear` takes a filter. Ignoring one here would remove everything. */

@@ -1,6 +1,6 @@
-import { hash } from 'node:crypto';
 import { checkKey } from './checks.js';
 import { addLabel, splitLabel } from './labels.js';
+import { sha256 } from './sha256.js';
 
 const LONGEST_NAME = 120;
 const LONGEST_NAMESPACE = 40;
@@ -15,7 +15,7 @@ function escapeUnit(unit: string): string {
 /** Spells text in `[a-z0-9_-]`, reversibly if that fits in `room` characters, else as a hash. Never holds `__`. */
 function spell(text: string, room: number): string {
   const escaped = text.length <= room ? text.replace(/[^a-z0-9-]/g, escapeUnit) : text;
-  return escaped.length <= room ? escaped : HASH_MARK + hash('sha256', JSON.stringify(text)).slice(0, HASH_DIGITS);
+  return escaped.length <= room ? escaped : HASH_MARK + sha256(JSON.stringify(text)).slice(0, HASH_DIGITS);
 }
 
 /**

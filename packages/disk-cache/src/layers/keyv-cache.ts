@@ -1,4 +1,5 @@
 import { LarderError } from '../index.js';
+import { unknownOptionCheck } from '../platform/unknown-options.js';
 import type { Cache, CacheEntry, SetOptions } from './cache.js';
 import { ChangeQueue } from './change-queue.js';
 import { checkNoFilter, checkOptions, checkWrite, hasMethods, invalidArgument, messageOf } from './checks.js';
@@ -20,6 +21,8 @@ interface Failures {
   count: number;
   latest: unknown;
 }
+
+const warnOfUnknown = unknownOptionCheck<CodecOptions<unknown>>('KeyvCache', ['codec']);
 
 const failuresByKeyv = new WeakMap<KeyvLike, Failures>();
 
@@ -58,6 +61,7 @@ export class KeyvCache<V = unknown> implements Cache<V> {
       throw invalidArgument('KeyvCache needs a Keyv, version 5.6 or later: new KeyvCache(new Keyv({ store })).');
     }
     checkOptions(options, '{ codec }');
+    warnOfUnknown(options);
     this.#keyv = keyv;
     this.#codec = resolveCodec(options.codec);
     this.#failures = watchFailures(keyv);

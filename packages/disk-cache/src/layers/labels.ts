@@ -22,7 +22,8 @@ function formatLabel(key: string, metadata: unknown): string {
 export function addLabel(payload: Uint8Array, key: string, metadata?: unknown): Buffer {
   const label = formatLabel(key, metadata);
   const length = Buffer.byteLength(label);
-  const bytes = Buffer.allocUnsafe(LENGTH_BYTES + length + payload.length);
+  // Not from the shared pool: for SecureCache, this is the plaintext.
+  const bytes = Buffer.allocUnsafeSlow(LENGTH_BYTES + length + payload.length);
   bytes.writeUInt32LE(length);
   bytes.write(label, LENGTH_BYTES);
   bytes.set(payload, LENGTH_BYTES + length);

@@ -1,24 +1,18 @@
-import { LRUCache } from 'lru-cache';
+import { serialize } from 'node:v8';
+import type { LRUCache } from 'lru-cache';
+import { checkCount, checkDuration, checkSize, type Duration, type Quantity } from '../platform/quantities.js';
+import { unknownOptionCheck } from '../platform/unknown-options.js';
 import type { Cache, CacheEntry, SetOptions } from './cache.js';
-import {
-  checkCallbacks,
-  checkCount,
-  checkKey,
-  checkNoFilter,
-  checkOptions,
-  checkPositive,
-  checkWrite,
-  invalidArgument,
-} from './checks.js';
+import { checkCallbacks, checkKey, checkNoFilter, checkOptions, checkWrite, invalidArgument } from './checks.js';
 import { encodeValue, resolveCodec } from './codecs.js';
 
 export interface MemoryCacheOptions<V> {
   /** Bound on the number of entries. Default 1,000, or none if `maxSize` is given. */
-  maxEntries?: number;
+  maxEntries?: Quantity;
   /** Bound on the bytes of values, as `sizeOf` counts them. Default: none. */
-  maxSize?: number;
-  /** The longest that a value stays, in milliseconds, even if it was set with a longer `ttl`. Default: no limit. */
-  ttl?: number;
+  maxSize?: Quantity;
+  /** The longest that a value stays, even if it was set with a longer `ttl`. Default: no limit. */
+  ttl?: Duration;
   /** A value's bytes, for `maxSize`. Default: the length of bytes or of UTF-8 text, else that of the value serialized. */
   sizeOf?: (value: V) => number;
 }
@@ -30,9 +24,25 @@ interface Held<V> extends CacheEntry<V> {
 
 const DEFAULT_MAX_ENTRIES = 1000;
 
+const UNLIMITED = { infinity: true };
+
+const warnOfUnknown = unknownOptionCheck<MemoryCacheOptions<unknown>>('MemoryCache', [
+  'maxEntries',
+  'maxSize',
+  'ttl',
+  'sizeOf',
+]);
+
 function byteSize(value: unknown): number {
   if (typeof value === 'string') return Buffer.byteLength(value);
-  return ArrayBuffer.isView(value) ? value.byteLength : encodeValue(resolveCodec(), value).length;
+  if (ArrayBuffer.isView(value)) return value.byteLength;
+  try {
+    // The value is only measured, so its parts need not survive a copy. A Response or the like would count as empty.
+    if (!(Symbol.toStringTag in Object(value))) return serialize(value).length;
+  } catch {
+    // The codec's refusal names the part.
+  }
+  return encodeValue(resolveCodec(), value).length;
 }
 
 /** A bounded LRU in this process. It keeps the values themselves, not copies: treat them as read-only. */
@@ -44,15 +54,16 @@ export class MemoryCache<V = unknown> implements Cache<V> {
 
   constructor(options: MemoryCacheOptions<V> = {}) {
     checkOptions(options, '{ maxEntries }');
-    const { maxSize = Infinity, ttl = Infinity, sizeOf = byteSize } = options;
+    warnOfUnknown(options);
+    const { maxSize: sizeLimit = Infinity, ttl = Infinity, sizeOf = byteSize } = options;
+    const maxSize = checkSize('maxSize', sizeLimit, UNLIMITED);
     const { maxEntries = maxSize === Infinity ? DEFAULT_MAX_ENTRIES : Infinity } = options;
-    checkCount('maxEntries', maxEntries, 1);
-    checkCount('maxSize', maxSize, 1);
-    checkPositive('ttl', ttl);
     checkCallbacks({ sizeOf });
-    this.#maxEntries = maxEntries;
-    this.#ttl = ttl;
+    this.#maxEntries = checkCount('maxEntries', maxEntries, UNLIMITED);
+    this.#ttl = checkDuration('ttl', ttl, UNLIMITED);
     this.#sizeOf = maxSize === Infinity ? () => 1 : sizeOf;
+    // Loaded only here, which spares the start of programs that use the other layers.
+    const { LRUCache } = require('lru-cache') as typeof import('lru-cache');
     // The count is bounded in set(): lru-cache's own `max` allocates room for that many entries up front.
     this.#lru = new LRUCache({ maxSize: Math.min(maxSize, Number.MAX_SAFE_INTEGER) });
   }

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { DiskLruCache, type DiskLruCacheOptions, LarderError } from '../../index.js';
+import { unknownOptionCheck } from '../../platform/unknown-options.js';
 import type { Cache, CacheEntry, SetOptions } from '../cache.js';
 import {
   checkCallbacks,
@@ -34,6 +35,8 @@ export interface SecureSetOptions extends SetOptions {
   /** Any JSON value, encrypted with the entry. `getEntry` gives it back. */
   metadata?: unknown;
 }
+
+const warnOfUnknownInSet = unknownOptionCheck<SecureSetOptions>('set', ['ttl', 'metadata']);
 
 function asFault(cause: unknown, code: 'ERR_DISK' | 'ERR_UNUSABLE_DIRECTORY', what: string): LarderError {
   return cause instanceof LarderError ? cause : new LarderError(code, `${what}: ${messageOf(cause)}`, { cause });
@@ -117,7 +120,7 @@ export class SecureCache<V = unknown> implements Cache<V>, AsyncDisposable {
   }
 
   async set(key: string, value: V, options?: SecureSetOptions): Promise<boolean> {
-    const ttl = checkWrite(key, value, options);
+    const ttl = checkWrite(key, value, options, warnOfUnknownInSet);
     const name = this.#cipher.nameOf(key);
     const plain = addLabel(encodeValue(this.#codec, value), key, options?.metadata);
     return this.#disk.set(name, this.#cipher.encrypt(name, plain), { ttl });
