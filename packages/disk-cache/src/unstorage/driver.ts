@@ -1,4 +1,5 @@
 import { isAnyArrayBuffer } from 'node:util/types';
+import { checkSettings } from '../cache/settings.js';
 import { DiskLruCache, type DiskLruCacheOptions, type ValueSource } from '../index.js';
 import { describe, invalidArgument } from '../platform/errors.js';
 import { readDuration } from '../platform/quantities.js';
@@ -14,6 +15,8 @@ export function createDriver(options: LarderDriverOptions): LarderDriver {
   // Nitro passes its whole mount, with the driver's name in it.
   const { driver: _name, ttl, ...rest } = options as LarderDriverOptions & { driver?: unknown };
   const settings: DiskLruCacheOptions = { ...rest, keyFormat: 'any' };
+  // A mistake should stop the build. Nitro turns a read that rejects into a miss.
+  checkSettings(settings, false);
   const defaultTtl = toMilliseconds(ttl) ?? Infinity;
   let opening: Promise<DiskLruCache> | undefined;
 
