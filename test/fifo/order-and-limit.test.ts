@@ -91,13 +91,18 @@ test('opening with a lower limit evicts, and counts files that grew from outside
   expect(await namesIn(smaller)).toEqual(['c', 'd']);
 });
 
-test.each([0, -1, 1.5, Number.NaN, '10', null])('a limit of %o is refused and deletes nothing', async (limit) => {
-  const { cache, directory } = await openCache();
-  await fill(cache, { a: 20 });
-  await expect(cache.setSize(limit as number)).rejects.toMatchObject({ code: 'ERR_INVALID_LIMIT' });
-  await expect(openCache({ directory, maxSize: limit as number })).rejects.toMatchObject({ code: 'ERR_INVALID_LIMIT' });
-  expect(await namesIn(cache)).toEqual(['a']);
-});
+test.each([0, -1, 0.5, Number.NaN, 'ten', '1.000', null])(
+  'a limit of %o is refused and deletes nothing',
+  async (limit) => {
+    const { cache, directory } = await openCache();
+    await fill(cache, { a: 20 });
+    await expect(cache.setSize(limit as number)).rejects.toMatchObject({ code: 'ERR_INVALID_LIMIT' });
+    await expect(openCache({ directory, maxSize: limit as number })).rejects.toMatchObject({
+      code: 'ERR_INVALID_LIMIT',
+    });
+    expect(await namesIn(cache)).toEqual(['a']);
+  },
+);
 
 test('a file deleted from outside is a miss, and nothing is evicted for its room', async () => {
   const { cache } = await openCache({ maxSize: 10 });

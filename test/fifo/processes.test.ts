@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { lock } from '../../packages/fifo-cache/src/platform/lock.js';
+import { nodePlatform } from '../../packages/fifo-cache/dist/platform/node.js';
 import { startProcess } from '../support/child-process.js';
 import { scaled, seed } from '../support/property-settings.js';
 import { tally } from '../support/tally.js';
@@ -135,10 +135,10 @@ describe.skipIf(process.platform === 'win32')('real processes', () => {
 
   test("a holder that lost its lock leaves its successor's alone", async () => {
     const path = join(temporaryFolder(), 'lock');
-    const releaseLost = await lock(path);
+    const releaseLost = await nodePlatform.lock(path);
     // Renamed and not removed, so that the next lock cannot get the same inode in the same instant.
     renameSync(path, `${path}.taken`);
-    const release = await lock(path);
+    const release = await nodePlatform.lock(path);
     await releaseLost().catch(() => {});
     expect(existsSync(path)).toBe(true);
     await release();

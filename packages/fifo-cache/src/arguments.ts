@@ -1,13 +1,11 @@
-import { homedir } from 'node:os';
-import { isAbsolute, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { FifoCacheError, type FifoCacheErrorCode } from './errors.js';
-import type { FifoCacheOptions } from './types.js';
 
 const MAX_NAME_LENGTH = 8192;
-const FOLDER_RULE = 'must name one folder: up to 255 bytes, none of / \\ : * ? " < > |, and no dot or space at the end';
+export const FOLDER_RULE =
+  'must name one folder: up to 255 bytes, none of / \\ : * ? " < > |, and no dot or space at the end';
 
-function expect(condition: unknown, code: FifoCacheErrorCode, message: string): asserts condition {
+export function expect(condition: unknown, code: FifoCacheErrorCode, message: string): asserts condition {
   if (!condition) throw new FifoCacheError(code, message);
 }
 
@@ -24,14 +22,34 @@ export function checkNoFilter(filter: unknown): void {
   );
 }
 
-export function checkLimit(bytes: number): void {
-  const valid = (Number.isInteger(bytes) && bytes > 0) || bytes === Infinity;
-  expect(valid, 'ERR_INVALID_LIMIT', 'The size limit must be a positive integer number of bytes, or Infinity.');
+/** Gives whole bytes. */
+export function checkLimit(limit: number | string): number {
+  const bytes = typeof limit === 'number' ? Math.floor(limit) : readSize(limit);
+  const message =
+    "The size limit must be a positive number of bytes, a size such as '500MB' or '1.5 GiB', or Infinity.";
+  expect(bytes > 0, 'ERR_INVALID_LIMIT', message);
+  return bytes;
 }
 
-export function checkDeclaredSize(size: number | undefined): void {
-  const valid = size === undefined || (Number.isInteger(size) && size >= 0);
+export function checkDeclaredSize(size: number | string | undefined): number | undefined {
+  if (size === undefined) return undefined;
+  const bytes = typeof size === 'number' ? size : readSize(size);
+  const valid = Number.isInteger(bytes) && bytes >= 0;
   expect(valid, 'ERR_INVALID_ARGUMENT', '`size` must be a whole number of bytes. Leave it out if it is unknown.');
+  return bytes;
+}
+
+/** Gives bytes, or NaN. `MB` counts in thousands; `M`, `Mi` and `MiB` in 1,024s. */
+function readSize(given: unknown): number {
+  const text = typeof given === 'string' && given.length <= 100 ? given.trim().toLowerCase() : '';
+  if (text === 'infinity') return Infinity;
+  // Only a larger unit may have a fraction, since "1.000" is a thousand to many people.
+  const [, whole, number, prefix = '', suffix] =
+    /^(?:(\d+)\s*(?:b|bytes?)?|(\d+|\d*\.\d+)\s*([kmgt])(b|i|ib)?)$/.exec(text) ?? [];
+  const bytes = whole
+    ? Number(whole)
+    : Math.round(Number(number) * (suffix === 'b' ? 1000 : 1024) ** ('kmgt'.indexOf(prefix) + 1));
+  return Number.isSafeInteger(bytes) ? bytes : Number.NaN;
 }
 
 export function checkFits(size: number, limit: number): void {
@@ -41,27 +59,6 @@ export function checkFits(size: number, limit: number): void {
 
 export function checkSubdirectory(name: string): void {
   expect(isFolderName(name), 'ERR_INVALID_SUBDIRECTORY', `The subdirectory ${FOLDER_RULE}.`);
-}
-
-/** The absolute directory that the options ask for. */
-export function directoryOf(options: FifoCacheOptions | undefined): string {
-  const { directory, name } = options ?? {};
-  const usage = 'Make a cache with await FifoCache.open({ directory }), or with { name }.';
-  expect(directory !== undefined || name !== undefined, 'ERR_INVALID_ARGUMENT', usage);
-  expect(
-    directory === undefined || name === undefined,
-    'ERR_INVALID_ARGUMENT',
-    'Give `directory` or `name`, not both.',
-  );
-  if (name !== undefined) {
-    expect(isFolderName(name), 'ERR_INVALID_ARGUMENT', `\`name\` ${FOLDER_RULE}.`);
-    return userCacheFolder(name);
-  }
-  const path =
-    directory instanceof URL || String(directory).startsWith('file:') ? pathOf(String(directory)) : directory;
-  const valid = typeof path === 'string' && path !== '' && !path.includes('\0');
-  expect(valid, 'ERR_INVALID_ARGUMENT', '`directory` must be a path or a file URL.');
-  return resolve(path);
 }
 
 export function pathOf(url: string | URL): string {
@@ -74,13 +71,6 @@ export function pathOf(url: string | URL): string {
 }
 
 /** Windows drops a final dot or space, so the rule against those also keeps out `..` in all its spellings. */
-function isFolderName(name: string): boolean {
+export function isFolderName(name: string): boolean {
   return typeof name === 'string' && Buffer.byteLength(name) <= 255 && /^[^\p{Cc}/\\:*?"<>|]+(?<![. ])$/u.test(name);
-}
-
-function userCacheFolder(name: string): string {
-  const { LOCALAPPDATA, XDG_CACHE_HOME } = process.env;
-  if (process.platform === 'darwin') return join(homedir(), 'Library', 'Caches', name);
-  if (process.platform === 'win32') return join(LOCALAPPDATA || join(homedir(), 'AppData', 'Local'), name, 'Cache');
-  return join(XDG_CACHE_HOME && isAbsolute(XDG_CACHE_HOME) ? XDG_CACHE_HOME : join(homedir(), '.cache'), name);
 }

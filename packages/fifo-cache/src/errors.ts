@@ -1,3 +1,6 @@
+import { constants } from 'node:os';
+import { isNativeError } from 'node:util/types';
+
 export type FifoCacheErrorCode =
   | 'ERR_INVALID_ARGUMENT'
   | 'ERR_INVALID_NAME'
@@ -28,11 +31,15 @@ export function hasCode(error: unknown, ...codes: string[]): boolean {
 }
 
 export function isDiskFull(error: unknown): boolean {
-  return hasCode(error, 'ENOSPC', 'EDQUOT');
+  // libuv has no name for a full quota, so Node calls it UNKNOWN.
+  return (
+    hasCode(error, 'ENOSPC', 'EDQUOT') || (error as { errno?: number } | undefined)?.errno === -constants.errno.EDQUOT
+  );
 }
 
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  // Under Jest, Node's own errors are of another realm.
+  return error instanceof Error || isNativeError(error) ? error.message : String(error);
 }
 
 export function toCacheError(cause: unknown): FifoCacheError {

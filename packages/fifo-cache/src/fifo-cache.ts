@@ -1,19 +1,12 @@
 import { join } from 'node:path';
-import {
-  checkDeclaredSize,
-  checkFits,
-  checkLimit,
-  checkName,
-  checkNoFilter,
-  checkSubdirectory,
-  directoryOf,
-} from './arguments.js';
+import { checkDeclaredSize, checkFits, checkLimit, checkName, checkNoFilter, checkSubdirectory } from './arguments.js';
 import { FifoCacheError, ignore, isDiskFull, toCacheError } from './errors.js';
 import { Folder } from './folder.js';
 import { fileNameFor } from './names.js';
-import { nodePlatform } from './platform/node.js';
+import { nodePlatformFor } from './platform/node.js';
 import type { Platform } from './platform/platform.js';
 import { Queue } from './queue.js';
+import { settingsOf } from './settings.js';
 import { adopt, type Source } from './source.js';
 import type { CachedFile, FifoCacheOptions, FileSource } from './types.js';
 
@@ -28,23 +21,21 @@ export class FifoCache implements AsyncDisposable {
   #writes = 0;
   #closing: Promise<void> | undefined;
 
-  private constructor(os: Platform, options: FifoCacheOptions) {
-    this.#os = os;
-    this.#directory = directoryOf(options);
-    const { maxSize = 5 * 2 ** 20, subdirectory = 'managed' } = options;
-    checkLimit(maxSize);
-    checkSubdirectory(subdirectory);
+  private constructor(os: Platform | undefined, options: FifoCacheOptions) {
+    const { directory, subdirectory, maxSize, mode } = settingsOf(options);
+    this.#os = os ?? nodePlatformFor({ directory, mode });
+    this.#directory = directory;
     this.#maxSize = maxSize;
     this.#queue = this.#openQueue(subdirectory);
   }
 
   /** Creates the folder if need be, sweeps what crashes left, and evicts if the files exceed the limit. */
   static open(options: FifoCacheOptions): Promise<FifoCache> {
-    return FifoCache.openOn(nodePlatform, options);
+    return FifoCache.openOn(undefined, options);
   }
 
   /** @internal */
-  static async openOn(os: Platform, options: FifoCacheOptions): Promise<FifoCache> {
+  static async openOn(os: Platform | undefined, options: FifoCacheOptions): Promise<FifoCache> {
     const cache = new FifoCache(os, options);
     return cache.#call(async () => cache);
   }
@@ -55,21 +46,21 @@ export class FifoCache implements AsyncDisposable {
    *
    * @param size If given, a file that cannot fit is refused unread, and a source of any other size is refused.
    */
-  async cache(source: FileSource, name: string, size?: number): Promise<string> {
+  async cache(source: FileSource, name: string, size?: number | string): Promise<string> {
     this.#checkOpen();
     checkName(name);
-    checkDeclaredSize(size);
+    const declared = checkDeclaredSize(size);
     const input = adopt(source);
     this.#writes++;
-    return this.#call((queue) => this.#store(queue, input, name, size ?? input.size)).finally(() => this.#writes--);
+    return this.#call((queue) => this.#store(queue, input, name, declared ?? input.size)).finally(() => this.#writes--);
   }
 
-  /** The path of a cached file. Never waits for a writer, and never changes the order. */
+  /** The path of a cached file, unless its size has changed. Never waits for a writer, and never changes the order. */
   async retrieve(name: string): Promise<string | undefined> {
     checkName(name);
     const file = fileNameFor(name);
     return this.#call(async ({ folder }) =>
-      (await folder.sizeOf(file).catch(ignore)) === undefined ? undefined : folder.pathOf(file),
+      (await folder.statIfWhole(file).catch(ignore)) ? folder.pathOf(file) : undefined,
     );
   }
 
@@ -91,10 +82,9 @@ export class FifoCache implements AsyncDisposable {
     return this.#call((queue) => queue.remove());
   }
 
-  /** Sets this instance's limit in bytes, and resolves once the files are within it. */
-  async setSize(bytes: number): Promise<void> {
-    checkLimit(bytes);
-    this.#maxSize = bytes;
+  /** Sets this instance's limit, in bytes or as text such as `'500MB'`, and resolves once the files are within it. */
+  async setSize(bytes: number | string): Promise<void> {
+    this.#maxSize = checkLimit(bytes);
     await this.#call((queue) => queue.trim());
   }
 

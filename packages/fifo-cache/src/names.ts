@@ -34,7 +34,7 @@ export function isCacheFile(file: string): boolean {
   return start !== undefined && check === digest(start + extension, 8);
 }
 
-/** A file's place in the queue. The ticket's content is the name that the file was cached under. */
+/** A file's place in the queue. The ticket's content is a `TicketContent`, as JSON. */
 export interface Ticket {
   /** The ticket's own file name. It is never used twice. */
   id: string;

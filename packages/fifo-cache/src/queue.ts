@@ -1,8 +1,9 @@
 import { join } from 'node:path';
 import { checkFits } from './arguments.js';
-import { ifMissing, ignore, isDiskFull } from './errors.js';
+import { FifoCacheError, ifMissing, ignore, isDiskFull } from './errors.js';
 import type { Folder } from './folder.js';
 import { fileNameFor, isCacheFile, newestTickets, newTicket, parseTickets, type Ticket } from './names.js';
+import type { TicketContent } from './tickets.js';
 import { type Turn, Turns } from './turn.js';
 
 /**
@@ -41,14 +42,26 @@ export class Queue {
       checkFits(size, this.limit());
       const victims = this.#victims(size, file);
       const data = await turn.takeIn(staged);
+      if ((await os.lstat(data)).size !== size) {
+        throw new FifoCacheError(
+          'ERR_DISK',
+          'The file was changed from outside while it was being written. Try again.',
+        );
+      }
+      const previous = this.#entries.has(file) ? await this.folder.statIfWhole(file) : undefined;
+      const content: TicketContent = {
+        name,
+        size,
+        replaces: previous && { size: previous.size, mtimeMs: previous.mtimeMs },
+      };
 
       // The ticket is first, so that no file is ever without one.
       const ticket = newTicket(++this.#lastPosition, file);
       const draft = turn.scratchPath();
-      await os.create(draft, JSON.stringify({ name }));
+      await os.create(draft, JSON.stringify(content));
       await os.syncFile(draft);
-      await turn.move(draft, join(tickets, ticket.id));
-      await os.syncDirectory(tickets);
+      await turn.move(draft, join(tickets.path, ticket.id));
+      await os.syncDirectory(tickets.path);
       await this.#discard(turn, victims);
 
       // This rename replaces the name's previous file and cannot be undone, so nothing after it may fail.
@@ -57,9 +70,10 @@ export class Queue {
       const gone = replaced ? [...victims, replaced] : victims;
       this.#forget(gone);
       this.#entries.set(file, { ...ticket, size });
+      tickets.remember(ticket);
       this.#total += size;
       this.#evictedSinceScan += victims.length;
-      await os.syncDirectory(this.folder.path).then(() => this.#deleteTickets(gone), ignore);
+      await os.syncDirectory(this.folder.path).then(() => tickets.delete(gone), ignore);
       return path;
     });
   }
@@ -119,7 +133,7 @@ export class Queue {
   /** Reads the queue from the disk, and mends what a crash or an outsider left. */
   async #scan(turn: Turn): Promise<void> {
     const { os } = this.folder;
-    const tickets = parseTickets(await os.readdir(this.folder.tickets));
+    const tickets = parseTickets(await os.readdir(this.folder.tickets.path));
     const present = new Set(await os.readdir(this.folder.path));
     const current = newestTickets(tickets).filter(({ file }) => present.has(file));
     const measured = await Promise.all(current.map((ticket) => this.#measure(ticket)));
@@ -143,9 +157,9 @@ export class Queue {
     const dead = tickets.filter(({ id, file }) => this.#entries.get(file)?.id !== id);
     if (dead.length > 0) {
       // The writer that made them dead may have been killed before it synced.
-      await os.syncDirectory(this.folder.tickets);
+      await os.syncDirectory(this.folder.tickets.path);
       await os.syncDirectory(this.folder.path);
-      await this.#deleteTickets(dead);
+      await this.folder.tickets.delete(dead);
     }
     await this.folder.sweep();
   }
@@ -161,7 +175,7 @@ export class Queue {
   async #drop(turn: Turn, entries: Entry[], removed?: Set<string>): Promise<void> {
     await this.#discard(turn, entries, removed);
     this.#forget(entries);
-    await this.#deleteTickets(entries);
+    await this.folder.tickets.delete(entries);
   }
 
   /** Syncs even for no entries: power loss must never bring a file back beside one that took its room. */
@@ -177,10 +191,5 @@ export class Queue {
       this.#entries.delete(file);
       this.#total -= size;
     }
-  }
-
-  /** A dead ticket never comes to life again, so this needs no turn, and what fails waits for a scan. */
-  async #deleteTickets(tickets: Ticket[]): Promise<void> {
-    for (const { id } of tickets) await this.folder.os.unlink(join(this.folder.tickets, id)).catch(ignore);
   }
 }

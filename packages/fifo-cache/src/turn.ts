@@ -74,6 +74,8 @@ export class Turn {
 export class Turns {
   readonly #oneAtATime = pLimit(1);
   #name: string;
+  /** The folder of tickets as the last turn left it. */
+  #lastStamp: string | undefined;
 
   constructor(private readonly folder: Folder) {
     this.#name = temporaryName(folder.os.owner, 'turn');
@@ -107,6 +109,7 @@ export class Turns {
     try {
       turn = await this.#begin();
       const result = await work(turn);
+      this.#lastStamp = await this.#stamp().catch(ignore);
       await turn.deleteDiscarded().catch(() => this.reset());
       return result;
     } catch (error) {
@@ -128,6 +131,13 @@ export class Turns {
     for (const other of await os.readdir(turns)) {
       if (other !== name && parseTemporaryName(other)) await this.folder.endTurn(other);
     }
+    // A copy of the cache that was put in its place has this turn's folder too.
+    unbroken &&= (await this.#stamp()) === this.#lastStamp;
     return new Turn(this.folder, join(turns, name), unbroken);
+  }
+
+  async #stamp(): Promise<string> {
+    const { ino, mtimeMs } = await this.folder.os.lstat(this.folder.tickets.path);
+    return `${ino} ${mtimeMs}`;
   }
 }

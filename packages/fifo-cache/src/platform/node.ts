@@ -1,41 +1,32 @@
-import {
-  appendFile,
-  constants,
-  lstat,
-  mkdir,
-  open,
-  readdir,
-  readFile,
-  rename,
-  rmdir,
-  unlink,
-  writeFile,
-} from 'node:fs/promises';
+import { appendFile, constants, lstat, open, readdir, readFile, rename, rmdir, unlink } from 'node:fs/promises';
 import { setTimeout } from 'node:timers/promises';
 import pLimit from 'p-limit';
 import { hasCode } from '../errors.js';
-import { lock } from './lock.js';
+import { lockWith } from './lock.js';
 import { isRunning, thisProcess } from './owner.js';
+import { createFile, ensureFolder, makeFolder, type Place } from './permissions.js';
 import type { Platform } from './platform.js';
 
 // Shared by all caches, as the limit on descriptors is.
 const withDescriptor = pLimit(16);
 
-export const nodePlatform: Platform = {
+export const nodePlatformFor = (place: Place): Platform => ({
   owner: thisProcess,
   isRunning,
-  lock,
+  lock: lockWith((path) => withDescriptor(makeFolder, place, path)),
   sleep: (milliseconds) => setTimeout(milliseconds),
-  mkdir: (path, options) => mkdir(path, { ...options, mode: 0o700 }),
+  mkdir: (path, options) => withDescriptor(options?.recursive ? ensureFolder : makeFolder, place, path),
   rmdir,
   readdir,
   lstat,
   rename,
   unlink,
   readText: (path) => withDescriptor(() => readFile(path, 'utf8')),
-  create: (path, text) => withDescriptor(() => writeFile(path, text, { flag: 'wx', mode: 0o600 })),
+  create: (path, text) => withDescriptor(createFile, place, path, text),
   append: (path, bytes) =>
-    withDescriptor(() => appendFile(path, bytes, { flag: constants.O_WRONLY | constants.O_APPEND })),
+    withDescriptor(() =>
+      appendFile(path, bytes, { flag: constants.O_WRONLY | constants.O_APPEND | constants.O_NOFOLLOW }),
+    ),
   syncFile: (path) => withDescriptor(sync, path, 'r+'),
   async syncDirectory(path) {
     // Windows, and some file systems elsewhere, cannot sync a directory.
@@ -44,7 +35,10 @@ export const nodePlatform: Platform = {
       if (!hasCode(error, 'EINVAL', 'ENOTSUP')) throw error;
     });
   },
-};
+});
+
+/** For a cache with no settings of its own. */
+export const nodePlatform = nodePlatformFor({});
 
 async function sync(path: string, flag: string): Promise<void> {
   const handle = await open(path, flag);

@@ -10,7 +10,7 @@ const scope = createHash('sha256')
   .digest('hex')
   .slice(0, 8);
 
-export const thisProcess = `${scope}-${process.pid}-${startTime(process.pid)}`;
+export const thisProcess = `${scope}-${process.pid}-${statusOf(process.pid).start}`;
 
 export function isRunning(owner: string): boolean | undefined {
   if (owner === thisProcess) return true;
@@ -21,14 +21,15 @@ export function isRunning(owner: string): boolean | undefined {
   } catch (error) {
     if (hasCode(error, 'ESRCH')) return false;
   }
-  // Another start time means that the id has gone to a new process.
-  const current = startTime(Number(pid));
-  return !started || !current || started === current;
+  const { state, start } = statusOf(Number(pid));
+  // A zombie is dead, and another start time means that the id has gone to a new process.
+  return state !== 'Z' && (!started || !start || started === start);
 }
 
-/** Field 22 of proc_pid_stat(5), counted from behind the command's name, which may hold spaces. */
-function startTime(pid: number): string {
-  return fromProc(() => readFileSync(`/proc/${pid}/stat`, 'latin1').split(') ').at(-1)?.split(' ')[19]);
+/** Fields 3 and 22 of proc_pid_stat(5), counted from behind the command's name, which may hold spaces. */
+function statusOf(pid: number): { state: string; start: string } {
+  const fields = fromProc(() => readFileSync(`/proc/${pid}/stat`, 'latin1').split(') ').at(-1)).split(' ');
+  return { state: fields[0] ?? '', start: fields[19] ?? '' };
 }
 
 function fromProc(read: () => string | undefined): string {

@@ -1,4 +1,12 @@
-/** All that the cache asks of the operating system. No descriptor outlives a call, and whatever is created is private. */
+export interface FileStats {
+  size: number;
+  ino: number;
+  mtimeMs: number;
+  isFile(): boolean;
+  isDirectory(): boolean;
+}
+
+/** All that the cache asks of the operating system. No descriptor outlives a call. */
 export interface Platform {
   /** Names this process in its temporary files. */
   readonly owner: string;
@@ -11,7 +19,7 @@ export interface Platform {
   mkdir(path: string, options?: { recursive: boolean }): Promise<unknown>;
   rmdir(path: string): Promise<void>;
   readdir(path: string): Promise<string[]>;
-  lstat(path: string): Promise<{ size: number; mtimeMs: number; isFile(): boolean; isDirectory(): boolean }>;
+  lstat(path: string): Promise<FileStats>;
   rename(from: string, to: string): Promise<void>;
   unlink(path: string): Promise<void>;
   readText(path: string): Promise<string>;
