@@ -4,6 +4,9 @@ import { fileURLToPath } from 'node:url';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
+/** Its programs take arguments and talk to servers, so they have a test of their own. */
+export const RECIPES = 'docs/recipes.md';
+
 const NOT_OURS = new Set(['.git', '.tools', 'node_modules', 'dist', 'fixtures']);
 
 /** Every Markdown file of the project, as a path from the root with forward slashes. */
