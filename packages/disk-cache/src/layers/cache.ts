@@ -1,3 +1,12 @@
+import type { Duration } from '../index.js';
+
+/** A lifetime as this package's caches take it. */
+export interface ExpiryOptions {
+  /** Milliseconds, text such as `'90s'`, or `Infinity`. Default: the cache's own. */
+  ttl?: Duration;
+}
+
+/** A lifetime as any `Cache` takes it. A level of your own is always given a number. */
 export interface SetOptions {
   /** Lifetime in milliseconds, or `Infinity`. Default: the cache's own. */
   ttl?: number;

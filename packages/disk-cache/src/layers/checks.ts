@@ -2,7 +2,7 @@ import { isNativeError } from 'node:util/types';
 import { LarderError, type LarderErrorCode } from '../index.js';
 import { checkDuration } from '../platform/quantities.js';
 import { unknownOptionCheck } from '../platform/unknown-options.js';
-import type { SetOptions } from './cache.js';
+import type { ExpiryOptions } from './cache.js';
 
 /** Past this, `setTimeout` fires at once. */
 export const LONGEST_TIMER = 2 ** 31 - 1;
@@ -12,7 +12,9 @@ export function invalidArgument(message: string): LarderError {
 }
 
 export function hasCode(error: unknown, code: LarderErrorCode): error is LarderError {
-  return error instanceof LarderError && error.code === code;
+  // By name, since the error may come from another copy of this package.
+  const { name, code: given } = (error ?? {}) as Partial<LarderError>;
+  return name === 'LarderError' && given === code;
 }
 
 /** Whether a cache refused a write for the caller's mistake, rather than failed. */
@@ -28,13 +30,13 @@ export function checkKey(key: string): void {
   if (typeof key !== 'string') throw new LarderError('ERR_INVALID_KEY', `The key must be a string, not ${typeof key}.`);
 }
 
-const warnOfUnknownInSet = unknownOptionCheck<SetOptions>('set', ['ttl']);
+const warnOfUnknownInSet = unknownOptionCheck<ExpiryOptions>('set', ['ttl']);
 
 /** Checks the arguments of `Cache.set`, and gives the lifetime asked for. A cache with more options brings their check. */
 export function checkWrite(
   key: string,
   value: unknown,
-  options: SetOptions | undefined,
+  options: ExpiryOptions | undefined,
   warnOfUnknown: (options: unknown) => void = warnOfUnknownInSet,
 ): number | undefined {
   checkKey(key);

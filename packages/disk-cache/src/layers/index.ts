@@ -1,4 +1,4 @@
-export type { Cache, CacheEntry, SetOptions } from './cache.js';
+export type { Cache, CacheEntry, ExpiryOptions, SetOptions } from './cache.js';
 export type { Codec, CodecOptions } from './codecs.js';
 export { CompositeCache, type CompositeCacheOptions } from './composite/composite-cache.js';
 export { KeyvCache, type KeyvLike } from './keyv-cache.js';
@@ -11,6 +11,8 @@ export type {
   LoadStrategy,
   RetryOptions,
 } from './loader/types.js';
+export { memoize } from './memoize/memoize.js';
+export type { Memoized, MemoizeOptions } from './memoize/types.js';
 export { MemoryCache, type MemoryCacheOptions } from './memory-cache.js';
 export { SecureCache, type SecureCacheOptions, type SecureSetOptions } from './secure/secure-cache.js';
-export { ValueCache, type ValueCacheOptions } from './value-cache.js';
+export { ValueCache, type ValueCacheOptions, type ValueSetOptions } from './value-cache.js';

@@ -1,11 +1,12 @@
 import { LarderError } from '../index.js';
 import { unknownOptionCheck } from '../platform/unknown-options.js';
-import type { Cache, CacheEntry, SetOptions } from './cache.js';
+import type { Cache, CacheEntry, ExpiryOptions } from './cache.js';
 import { ChangeQueue } from './change-queue.js';
 import { checkNoFilter, checkOptions, checkWrite, hasMethods, invalidArgument, messageOf } from './checks.js';
 import { type Codec, type CodecOptions, decodeValue, encodeValue, resolveCodec } from './codecs.js';
 import { KeySpace } from './key-space.js';
 import { splitLabel } from './labels.js';
+import { TRAITS, type Traits } from './traits.js';
 
 /** The part of a Keyv 5 or 6 instance that `KeyvCache` uses, so that these typings do not need Keyv installed. */
 export interface KeyvLike {
@@ -77,7 +78,7 @@ export class KeyvCache<V = unknown> implements Cache<V> {
     return value === undefined ? undefined : { value, expiresAt };
   }
 
-  async set(key: string, value: V, options?: SetOptions): Promise<boolean> {
+  async set(key: string, value: V, options?: ExpiryOptions): Promise<boolean> {
     const ttl = checkWrite(key, value, options);
     const name = this.#space.nameOf(key);
     const text = Buffer.from(this.#space.pack(name, key, encodeValue(this.#codec, value))).toString('base64');
@@ -118,6 +119,11 @@ export class KeyvCache<V = unknown> implements Cache<V> {
     } finally {
       await entries.return?.();
     }
+  }
+
+  /** @internal */
+  [TRAITS](): Traits<V> {
+    return { codec: this.#codec, givesCopies: true };
   }
 
   async #read(key: string): Promise<{ payload: Buffer | undefined; expiresAt: number | undefined }> {

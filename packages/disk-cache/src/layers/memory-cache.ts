@@ -2,7 +2,7 @@ import { serialize } from 'node:v8';
 import type { LRUCache } from 'lru-cache';
 import { checkCount, checkDuration, checkSize, type Duration, type Quantity } from '../platform/quantities.js';
 import { unknownOptionCheck } from '../platform/unknown-options.js';
-import type { Cache, CacheEntry, SetOptions } from './cache.js';
+import type { Cache, CacheEntry, ExpiryOptions } from './cache.js';
 import { checkCallbacks, checkKey, checkNoFilter, checkOptions, checkWrite, invalidArgument } from './checks.js';
 import { encodeValue, resolveCodec } from './codecs.js';
 
@@ -77,7 +77,7 @@ export class MemoryCache<V = unknown> implements Cache<V> {
     return held && { value: held.value, expiresAt: held.expiresAt };
   }
 
-  async set(key: string, value: V, options?: SetOptions): Promise<boolean> {
+  async set(key: string, value: V, options?: ExpiryOptions): Promise<boolean> {
     const ttl = checkWrite(key, value, options) ?? this.#ttl;
     const size = this.#sizeOf(value);
     if (!(Number.isFinite(size) && size >= 0)) throw invalidArgument('sizeOf must return a number of bytes.');

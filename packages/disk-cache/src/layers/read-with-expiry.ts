@@ -1,4 +1,5 @@
 import type { DiskLruCache } from '../index.js';
+import { expiryOf } from './capped-expiry.js';
 
 /**
  * Reads a value and when it expires. Another process may replace the entry between the calls,
@@ -12,6 +13,6 @@ export async function readWithExpiry(
   const bytes = await disk.read(name);
   const after = bytes && (await disk.info(name));
   if (!bytes || !after) return undefined;
-  const expiresAt = Math.min(before?.expiresAt ?? Infinity, after.expiresAt ?? Infinity);
+  const expiresAt = Math.min(before ? expiryOf(before) : Infinity, expiryOf(after));
   return { bytes, expiresAt: expiresAt === Infinity ? undefined : expiresAt };
 }

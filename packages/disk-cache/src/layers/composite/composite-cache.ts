@@ -1,27 +1,31 @@
-import type { LarderError } from '../../index.js';
-import type { Cache, CacheEntry, SetOptions } from '../cache.js';
+import type { Duration, LarderError } from '../../index.js';
+import { checkDuration } from '../../platform/quantities.js';
+import { unknownOptionCheck } from '../../platform/unknown-options.js';
+import type { Cache, CacheEntry, ExpiryOptions } from '../cache.js';
 import {
-  checkAtLeast,
   checkCache,
   checkCallbacks,
   checkKey,
   checkNoFilter,
   checkOptions,
-  checkPositive,
   checkWrite,
   invalidArgument,
+  isRefusal,
 } from '../checks.js';
 import { createReporter } from '../reporter.js';
+import { TRAITS, type Traits, traitsOf } from '../traits.js';
 import { Level } from './level.js';
 
 export interface CompositeCacheOptions {
-  /** Milliseconds that one call to one level may take, or `Infinity`. Default 2,000. */
-  timeout?: number;
-  /** Milliseconds for which a level is left alone after a call to it timed out. Default 5,000. */
-  retryAfter?: number;
+  /** How long one call to one level may take, or `Infinity`. Default 2 seconds. */
+  timeout?: Duration;
+  /** How long a level is left alone after a call to it timed out. Default 5 seconds. */
+  retryAfter?: Duration;
   /** Told of each call that failed or timed out, and the level's index. Without it, each kind gives one warning. */
   onError?: (error: LarderError, level: number) => void;
 }
+
+const warnOfUnknown = unknownOptionCheck<CompositeCacheOptions>('CompositeCache', ['timeout', 'retryAfter', 'onError']);
 
 /** The reads of one key that began since it was last changed. */
 interface Reads {
@@ -36,14 +40,16 @@ export class CompositeCache<V = unknown> implements Cache<V> {
   /** A change takes its key out of here, which tells the reads under way that what they find is out of date. */
   readonly #reads = new Map<string, Reads>();
 
-  constructor(levels: readonly Cache<V>[], options: CompositeCacheOptions = {}) {
+  // A level made in place with no type argument is inferred as a cache of `undefined`, which must not widen `V`.
+  constructor(levels: readonly Cache<V | undefined>[], options: CompositeCacheOptions = {}) {
     if (!Array.isArray(levels) || levels.length === 0) {
       throw invalidArgument('CompositeCache needs an array of one or more caches, fastest first.');
     }
     checkOptions(options, '{ timeout, onError }');
-    const { timeout = 2000, retryAfter = 5000, onError } = options;
-    checkPositive('timeout', timeout);
-    checkAtLeast('retryAfter', retryAfter, 0);
+    warnOfUnknown(options);
+    const { timeout: givenTimeout = 2000, retryAfter: givenRest = 5000, onError } = options;
+    const timeout = checkDuration('timeout', givenTimeout, { infinity: true });
+    const retryAfter = checkDuration('retryAfter', givenRest, { zero: true, infinity: true });
     checkCallbacks({ onError });
     this.levels = Object.freeze([...levels]);
     this.#levels = this.levels.map((cache, index) => {
@@ -58,14 +64,18 @@ export class CompositeCache<V = unknown> implements Cache<V> {
     return (await this.getEntry(key))?.value;
   }
 
-  async getEntry(key: string): Promise<CacheEntry<V> | undefined> {
+  getEntry(key: string): Promise<CacheEntry<V> | undefined> {
+    return this.#readFrom(0, key);
+  }
+
+  async #readFrom(firstLevel: number, key: string): Promise<CacheEntry<V> | undefined> {
     checkKey(key);
     const reads = this.#reads.get(key) ?? { count: 0 };
     this.#reads.set(key, reads);
     reads.count++;
     try {
       for (const [index, level] of this.#levels.entries()) {
-        const entry = await level.getEntry(key);
+        const entry = index < firstLevel ? undefined : await level.getEntry(key);
         if (!entry) continue;
         if (index > 0 && this.#reads.get(key) === reads) {
           await Promise.all(this.#levels.slice(0, index).map((above) => above.fill(key, entry)));
@@ -79,11 +89,11 @@ export class CompositeCache<V = unknown> implements Cache<V> {
   }
 
   /** Resolves whether any level kept the value. */
-  async set(key: string, value: V, options?: SetOptions): Promise<boolean> {
+  async set(key: string, value: V, options?: ExpiryOptions): Promise<boolean> {
     const ttl = checkWrite(key, value, options);
     this.#reads.delete(key);
     const results = await Promise.all(this.#levels.map((level) => level.set(key, value, ttl)));
-    const refusal = results.find((result) => result instanceof Error);
+    const refusal = results.find(isRefusal);
     if (!refusal) return results.includes(true);
     // The level that refused still has the previous value, so the others must not answer with the new one.
     this.#reads.delete(key);
@@ -122,5 +132,17 @@ export class CompositeCache<V = unknown> implements Cache<V> {
         yield key;
       }
     }
+  }
+
+  /** @internal */
+  [TRAITS](): Traits<V> {
+    const traits = this.levels.map(traitsOf);
+    const shared = traits.findIndex(({ locate }) => locate !== undefined);
+    const locate = traits[shared]?.locate;
+    return {
+      codec: traits.find(({ codec }) => codec !== undefined)?.codec,
+      givesCopies: traits.every(({ givesCopies }) => givesCopies),
+      locate: locate && ((key) => ({ ...locate(key), read: () => this.#readFrom(shared, key) })),
+    };
   }
 }

@@ -110,7 +110,7 @@ export class Level<V> {
       const result = await this.#breaker.call(action, onLate);
       if (result === SKIPPED) this.#miss(key, token);
       // A refusal leaves the level as it was.
-      else if (!(result instanceof Error)) this.#missedKeys.delete(key);
+      else if (!isRefusal(result)) this.#missedKeys.delete(key);
       return result === SKIPPED ? false : result;
     });
   }

@@ -1,42 +1,29 @@
+import { unlessAborted } from '../../cache/abort.js';
+import { layerAccess } from '../../cache/layer-access.js';
+import type { Turn } from '../../cache/load-turns.js';
 import { LarderError } from '../../index.js';
-import { type Cache, readEntry } from '../cache.js';
-import {
-  checkAtLeast,
-  checkCache,
-  checkCallbacks,
-  checkCount,
-  checkKey,
-  checkOptions,
-  hasMethods,
-  invalidArgument,
-  isRefusal,
-  messageOf,
-} from '../checks.js';
+import { checkCount } from '../../platform/quantities.js';
+import { type Cache, type CacheEntry, readEntry } from '../cache.js';
+import { checkKey, invalidArgument, isRefusal, messageOf } from '../checks.js';
 import { createReporter } from '../reporter.js';
-import { unlessAborted } from './abort.js';
+import { type SharedEntry, type Traits, traitsOf } from '../traits.js';
 import { defaultKey } from './default-key.js';
-import { Flight, type Slot, Slots } from './flights.js';
+import { disown, Flight, type Slot, Slots } from './flights.js';
+import { Freshness } from './freshness.js';
 import { mapBounded } from './map-bounded.js';
+import { checkGetManyOptions, checkGetOptions, checkLoaderOptions } from './options.js';
 import { createRetrier, type Retrier } from './retry.js';
 import type { CacheLoaderOptions, LoadManyOptions, LoadOptions, LoadResult, LoadStrategy } from './types.js';
 
 /** A failure of the source is an outcome, since a cached value may stand in for it. A caller's mistake rejects. */
-type Outcome<V> = { value: V } | { error: unknown };
+type Outcome<V> = LoadResult<V> | { error: unknown };
 
-const STRATEGIES: readonly LoadStrategy[] = ['cache-first', 'source-first', 'stale-while-revalidate', 'cache-only'];
-
-/** Freshness is counted back from a value's expiry, so even `staleFor: Infinity` needs an expiry. */
-const CENTURY = 100 * 365 * 24 * 60 * 60 * 1000;
-
-function checkLoadOptions(options: LoadOptions): void {
-  checkOptions(options, '{ signal }');
-  const { strategy, signal } = options;
-  if (strategy !== undefined && !STRATEGIES.includes(strategy)) {
-    throw invalidArgument(`strategy must be one of ${STRATEGIES.join(', ')}.`);
-  }
-  if (signal !== undefined && !hasMethods(signal, ['throwIfAborted'])) {
-    throw invalidArgument('signal must be an AbortSignal.');
-  }
+/** What the call that starts a load asks for. */
+interface Request<A> {
+  key: string;
+  arg: A;
+  refresh: boolean;
+  strategy: LoadStrategy;
 }
 
 /** Reads through a cache to a slow source, with one load at a time for each key. */
@@ -45,47 +32,32 @@ export class CacheLoader<A, V> {
   readonly #load: CacheLoaderOptions<A, V>['load'];
   readonly #shouldCache: CacheLoaderOptions<A, V>['shouldCache'];
   readonly #key: (arg: A) => string;
-  readonly #ttl: number | undefined;
-  readonly #staleFor: number;
+  readonly #freshness: Freshness<A, V>;
   readonly #strategy: LoadStrategy;
   readonly #withRetries: Retrier<A>;
   readonly #report: (error: LarderError) => void;
+  /** Set if loads are shared between processes. */
+  readonly #locate: Traits<V>['locate'];
   readonly #slots = new Slots<Outcome<V>>();
   readonly #inBackground = new WeakSet<Flight<Outcome<V>>>();
 
   constructor(options: CacheLoaderOptions<A, V>) {
-    checkOptions(options, '{ cache, load }');
-    const {
-      cache,
-      load,
-      ttl,
-      staleFor = 0,
-      strategy = 'cache-first',
-      shouldCache,
-      key = defaultKey,
-      onError,
-    } = options;
-    checkCache('cache', cache);
-    checkCallbacks({ load: load ?? null, shouldCache, key, onError });
-    checkLoadOptions({ strategy });
-    checkAtLeast('staleFor', staleFor, 0);
-    if (ttl !== undefined) checkAtLeast('ttl', ttl, 0);
-    if (staleFor > 0 && ttl === undefined) throw invalidArgument('staleFor needs a ttl, after which a value is stale.');
-    if (staleFor > 0 && !cache.getEntry) throw invalidArgument('staleFor needs a cache that has getEntry().');
-    this.#cache = cache;
+    checkLoaderOptions(options);
+    const { cache, load, strategy = 'cache-first', shouldCache, key = defaultKey, acrossProcesses } = options;
+    this.#cache = cache as Cache<V>;
     this.#load = load;
     this.#shouldCache = shouldCache;
     this.#key = key;
-    this.#ttl = ttl;
-    this.#staleFor = ttl === Infinity ? 0 : Math.min(staleFor, CENTURY);
+    this.#freshness = new Freshness(options);
     this.#strategy = strategy;
     this.#withRetries = createRetrier(options.retry);
-    this.#report = createReporter(onError);
+    this.#report = createReporter(options.onError);
+    this.#locate = acrossProcesses && !this.#freshness.keepsNothing ? traitsOf<V>(cache).locate : undefined;
   }
 
   /** For several arguments, pass an array or an object. */
   async get(arg: A, options: LoadOptions = {}): Promise<LoadResult<V>> {
-    checkLoadOptions(options);
+    checkGetOptions(options);
     const { signal, refresh = false, strategy = this.#strategy } = options;
     signal?.throwIfAborted();
     const key = this.#keyOf(arg);
@@ -95,7 +67,7 @@ export class CacheLoader<A, V> {
       const flight = (): Flight<Outcome<V>> => {
         const { latest } = slot;
         const canJoin = latest && latest !== landedBefore && !latest.isAborted && !refresh;
-        return canJoin ? latest : this.#startLoad(key, arg, slot);
+        return canJoin ? latest : this.#startLoad({ key, arg, refresh, strategy }, slot);
       };
 
       if (!refresh && strategy !== 'source-first') {
@@ -112,7 +84,7 @@ export class CacheLoader<A, V> {
 
       signal?.throwIfAborted();
       const outcome = await flight().join(signal);
-      if ('value' in outcome) return { value: outcome.value, source: 'source' };
+      if ('value' in outcome) return { ...outcome };
       // Read now, not before the load: the value may have expired or been removed meanwhile.
       const fallback = refresh ? undefined : await unlessAborted(this.#readCache(key), signal);
       if (!fallback) throw outcome.error;
@@ -127,9 +99,9 @@ export class CacheLoader<A, V> {
     options: LoadManyOptions & { partial: true },
   ): Promise<PromiseSettledResult<LoadResult<V>>[]>;
   async getMany(args: Iterable<A>, options: LoadManyOptions = {}): Promise<unknown[]> {
-    checkLoadOptions(options);
-    const { concurrency = 8, partial = false, signal, refresh, strategy } = options;
-    checkCount('concurrency', concurrency, 1);
+    checkGetManyOptions(options);
+    const { partial = false, signal, refresh, strategy } = options;
+    const concurrency = checkCount('concurrency', options.concurrency ?? 8, { infinity: true });
     if (typeof args !== 'object' || typeof args?.[Symbol.iterator] !== 'function') {
       throw invalidArgument('getMany takes an array, or another iterable, of arguments.');
     }
@@ -143,9 +115,14 @@ export class CacheLoader<A, V> {
   async remove(arg: A): Promise<boolean> {
     const key = this.#keyOf(arg);
     return this.#slots.use(key, (slot) => {
-      slot.latest = undefined;
+      disown(slot);
       return this.#cache.remove(key);
     });
+  }
+
+  /** @internal Keeps every load that is under way from storing its value. */
+  disownLoads(): void {
+    this.#slots.disownAll();
   }
 
   #keyOf(arg: A): string {
@@ -154,21 +131,74 @@ export class CacheLoader<A, V> {
     return key;
   }
 
-  #startLoad(key: string, arg: A, slot: Slot<Outcome<V>>): Flight<Outcome<V>> {
+  #startLoad(request: Request<A>, slot: Slot<Outcome<V>>): Flight<Outcome<V>> {
     slot.latest = new Flight((signal, flight) =>
-      this.#slots.use(key, async (): Promise<Outcome<V>> => {
-        let value: V;
+      this.#slots.use(request.key, async (): Promise<Outcome<V>> => {
+        const isLatest = (): boolean => slot.latest === flight;
+        const turn = this.#locate && (await this.#awaitTurn(this.#locate, request, signal));
+        if (!turn) return this.#loadAndStore(request, signal, isLatest);
+        if ('found' in turn) return turn.found;
+
+        // Nobody should wait for a load that will store nothing, or that all its callers have left.
+        if (isLatest() && !signal.aborted) slot.turn = turn;
+        else void turn.end('aborted');
+        signal.throwIfAborted();
+        signal.addEventListener('abort', () => void turn.end('aborted'));
         try {
-          value = await this.#withRetries(arg, signal, (attempt) => this.#load(arg, { signal, attempt }));
-        } catch (error) {
-          return { error };
+          return await this.#loadAndStore(request, signal, isLatest, turn);
+        } finally {
+          await turn.end('not-kept');
         }
-        const isWanted = value !== undefined && (!this.#shouldCache || (await this.#shouldCache(value, arg)));
-        if (isWanted && slot.latest === flight) await this.#writeCache(key, value);
-        return { value };
       }),
     );
     return slot.latest;
+  }
+
+  /** Gives the result of another's load, or this one's turn. Gives nothing if the cache fails. */
+  async #awaitTurn(
+    locate: (key: string) => SharedEntry<V>,
+    { key, refresh, strategy }: Request<A>,
+    signal: AbortSignal,
+  ): Promise<{ found: LoadResult<V> } | Turn | undefined> {
+    try {
+      const { disk, name, read } = locate(key);
+      const find = async (isNew: boolean): Promise<LoadResult<V> | undefined> => {
+        const cached = this.#resultOf(await read());
+        if (cached?.source === 'cache' && strategy !== 'source-first') return cached;
+        return cached && isNew ? { value: cached.value, source: 'source' } : undefined;
+      };
+      const turns = layerAccess(disk)?.turns();
+      return await (refresh ? turns?.seize(name) : turns?.wait(name, find, signal));
+    } catch (error) {
+      signal.throwIfAborted();
+      this.#cacheFailed(error);
+      return undefined;
+    }
+  }
+
+  async #loadAndStore(
+    { key, arg }: Request<A>,
+    signal: AbortSignal,
+    isLatest: () => boolean,
+    turn?: Turn,
+  ): Promise<Outcome<V>> {
+    let value: V;
+    try {
+      value = await this.#withRetries(arg, signal, (attempt) => this.#load(arg, { signal, attempt }));
+    } catch (error) {
+      await turn?.end('failed');
+      return { error };
+    }
+    const isWanted = value !== undefined && (!this.#shouldCache || (await this.#shouldCache(value, arg)));
+    const ttl = isWanted ? this.#freshness.lifetimeOf(value, arg) : 0;
+    try {
+      const isOvertaken = turn !== undefined && ttl !== 0 && (await turn.isOvertaken());
+      const isStored = isOvertaken || (ttl !== 0 && isLatest() && (await this.#cache.set(key, value, { ttl })));
+      if (isStored) await turn?.end('stored');
+    } catch (error) {
+      this.#cacheFailed(error);
+    }
+    return { value, source: 'source' };
   }
 
   #finishInBackground(flight: Flight<Outcome<V>>): void {
@@ -178,30 +208,20 @@ export class CacheLoader<A, V> {
       this.#report(
         new LarderError('ERR_LOAD_FAILED', `Reloading a stale value failed: ${messageOf(cause)}`, { cause }),
       );
-    flight.join(undefined).then((outcome) => 'error' in outcome && report(outcome.error), report);
+    flight.join(undefined).then((outcome) => !('value' in outcome) && report(outcome.error), report);
   }
 
   async #readCache(key: string): Promise<LoadResult<V> | undefined> {
     try {
-      const entry = await readEntry(this.#cache, key);
-      if (!entry) return undefined;
-      const freshUntil = (entry.expiresAt ?? Infinity) - this.#staleFor;
-      const isStale = this.#ttl === 0 || (this.#staleFor > 0 && Date.now() >= freshUntil);
-      return { value: entry.value, source: isStale ? 'stale' : 'cache' };
+      return this.#resultOf(await readEntry(this.#cache, key));
     } catch (error) {
       this.#cacheFailed(error);
       return undefined;
     }
   }
 
-  async #writeCache(key: string, value: V): Promise<void> {
-    const ttl = this.#ttl === undefined ? undefined : this.#ttl + this.#staleFor;
-    if (ttl === 0) return;
-    try {
-      await this.#cache.set(key, value, { ttl });
-    } catch (error) {
-      this.#cacheFailed(error);
-    }
+  #resultOf(entry: CacheEntry<V> | undefined): LoadResult<V> | undefined {
+    return entry && { value: entry.value, source: this.#freshness.isStale(entry) ? 'stale' : 'cache' };
   }
 
   #cacheFailed(cause: unknown): void {

@@ -1,4 +1,5 @@
-import { unlessAborted } from './abort.js';
+import { unlessAborted } from '../../cache/abort.js';
+import type { Turn } from '../../cache/load-turns.js';
 
 /** One load, shared by everyone who waits for it, and aborted when the last of them gives up. */
 export class Flight<T> {
@@ -37,6 +38,14 @@ export class Flight<T> {
 export interface Slot<T> {
   /** The key's newest load. Only this one may store its value. */
   latest: Flight<T> | undefined;
+  /** That load's turn among processes, once it has one. */
+  turn?: Turn | undefined;
+}
+
+/** Keeps the load under way from storing its value, and later calls from waiting for it. */
+export function disown(slot: Slot<unknown>): void {
+  slot.latest = undefined;
+  void slot.turn?.end('aborted');
 }
 
 /** Keeps a slot for each key for as long as a call or a load is using it. */
@@ -52,5 +61,9 @@ export class Slots<T> {
     } finally {
       if (--slot.users === 0) this.#slots.delete(key);
     }
+  }
+
+  disownAll(): void {
+    for (const slot of this.#slots.values()) disown(slot);
   }
 }

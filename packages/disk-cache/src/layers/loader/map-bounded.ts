@@ -1,4 +1,4 @@
-import { onAbort } from './abort.js';
+import { onAbort } from '../../cache/abort.js';
 
 /**
  * Maps items, `concurrency` at a time, keeping their order. The first failure, or the signal, rejects the whole:

@@ -1,18 +1,31 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { checkAtLeast, checkCallbacks, checkCount, checkOptions, LONGEST_TIMER } from '../checks.js';
+import { checkCount, checkDuration, type Quantity } from '../../platform/quantities.js';
+import { unknownOptionCheck } from '../../platform/unknown-options.js';
+import { checkAtLeast, checkCallbacks, checkOptions, LONGEST_TIMER } from '../checks.js';
 import type { RetryOptions } from './types.js';
+
+const ANY_AMOUNT = { zero: true, infinity: true };
+
+const warnOfUnknown = unknownOptionCheck<RetryOptions<unknown>>('retry', [
+  'retries',
+  'delay',
+  'factor',
+  'maxDelay',
+  'onFailedAttempt',
+]);
 
 /** Calls `action` with the attempt's number, from 1, until it succeeds, the retries run out or the signal aborts. */
 export type Retrier<A> = <T>(arg: A, signal: AbortSignal, action: (attempt: number) => T | Promise<T>) => Promise<T>;
 
-export function createRetrier<A>(retry: number | RetryOptions<A> = 0): Retrier<A> {
-  const options = typeof retry === 'number' ? { retries: retry } : retry;
+export function createRetrier<A>(retry: Quantity | RetryOptions<A> = 0): Retrier<A> {
+  const options = typeof retry === 'number' || typeof retry === 'string' ? { retries: retry } : retry;
   checkOptions(options, 'retry: { retries: 2 }');
-  const { retries = 2, delay = 100, factor = 2, maxDelay = 30_000, onFailedAttempt } = options;
-  checkCount('retry.retries', retries, 0);
-  checkAtLeast('retry.delay', delay, 0);
+  warnOfUnknown(options);
+  const { factor = 2, onFailedAttempt } = options;
+  const retries = checkCount('retry.retries', options.retries ?? 2, ANY_AMOUNT);
+  const delay = checkDuration('retry.delay', options.delay ?? 100, ANY_AMOUNT);
+  const maxDelay = checkDuration('retry.maxDelay', options.maxDelay ?? 30_000, ANY_AMOUNT);
   checkAtLeast('retry.factor', factor, 1);
-  checkAtLeast('retry.maxDelay', maxDelay, 0);
   checkCallbacks({ 'retry.onFailedAttempt': onFailedAttempt });
 
   return async (arg, signal, action) => {

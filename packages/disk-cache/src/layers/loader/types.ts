@@ -1,4 +1,4 @@
-import type { LarderError } from '../../index.js';
+import type { Duration, LarderError, Quantity } from '../../index.js';
 import type { Cache } from '../cache.js';
 
 /**
@@ -12,35 +12,44 @@ import type { Cache } from '../cache.js';
 export type LoadStrategy = 'cache-first' | 'source-first' | 'stale-while-revalidate' | 'cache-only';
 
 export interface CacheLoaderOptions<A, V> {
+  // A cache made in place with no type argument is inferred as a cache of `undefined`, which must not widen `V`.
   /** Holds the values as they are, for `ttl + staleFor`. */
-  cache: Cache<V>;
+  cache: Cache<V | undefined>;
   /** Asks the source. `signal` aborts once every caller has given up; `attempt` counts from 1. */
   load: (arg: A, context: { signal: AbortSignal; attempt: number }) => V | Promise<V>;
-  /** Milliseconds for which a value is fresh. Default: for as long as the cache keeps it. */
-  ttl?: number;
-  /** Milliseconds for which it is then kept as stale, or `Infinity`. Needs `ttl`. Default 0. */
-  staleFor?: number;
+  /**
+   * How long a value is fresh, or a function that says so for each loaded value, where 0 or less means not at all.
+   * Default: for as long as the cache keeps it.
+   */
+  ttl?: Duration | ((value: V, arg: A) => Duration);
+  /** How long it is then kept as stale, or `Infinity`. Needs `ttl`. Default 0. */
+  staleFor?: Duration;
   /** Default `'cache-first'`. */
   strategy?: LoadStrategy;
   /** How often to try a failed load again, as a number or in detail. Default: never. */
-  retry?: number | RetryOptions<A>;
+  retry?: Quantity | RetryOptions<A>;
   /** Whether to store a loaded value. Default: all but `undefined`, which is never stored. */
   shouldCache?: (value: V, arg: A) => boolean | Promise<boolean>;
   /** An argument's key. Default: a string itself; arrays and plain objects by their contents. */
   key?: (arg: A) => string;
+  /**
+   * Shares each load with the other processes that use the same folder. The cache must be a `ValueCache` or a
+   * `SecureCache`, or have one as a level. Default `false`.
+   */
+  acrossProcesses?: boolean;
   /** Told of a failing cache, and of a failed background load. Without it, each kind gives one process warning. */
   onError?: (error: LarderError) => void;
 }
 
 export interface RetryOptions<A> {
   /** Attempts after the first. Default 2. */
-  retries?: number;
-  /** Milliseconds before the first retry. Default 100. */
-  delay?: number;
+  retries?: Quantity;
+  /** The time before the first retry. Default 100 milliseconds. */
+  delay?: Duration;
   /** What each further delay is multiplied by. Default 2. */
   factor?: number;
-  /** The longest delay in milliseconds. Default 30,000. */
-  maxDelay?: number;
+  /** The longest delay. Default 30 seconds. */
+  maxDelay?: Duration;
   /** Told of every failed attempt; `retryIn` is `undefined` for the last. Throw to fail the load without more retries. */
   onFailedAttempt?: (failure: { error: unknown; arg: A; attempt: number; retryIn: number | undefined }) => unknown;
 }
@@ -56,7 +65,7 @@ export interface LoadOptions {
 
 export interface LoadManyOptions extends LoadOptions {
   /** How many arguments are worked on at once. Default 8. */
-  concurrency?: number;
+  concurrency?: Quantity;
   /** Settles each argument by itself, as `Promise.allSettled` does. Default: the first failure rejects the call. */
   partial?: boolean;
 }

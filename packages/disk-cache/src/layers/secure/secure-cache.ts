@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { DiskLruCache, type DiskLruCacheOptions, LarderError } from '../../index.js';
 import { unknownOptionCheck } from '../../platform/unknown-options.js';
-import type { Cache, CacheEntry, SetOptions } from '../cache.js';
+import type { Cache, CacheEntry, ExpiryOptions } from '../cache.js';
 import {
   checkCallbacks,
   checkNoFilter,
@@ -15,6 +15,7 @@ import { type Codec, type CodecOptions, decodeValue, encodeValue, resolveCodec }
 import { addLabel, type Labelled, splitLabel } from '../labels.js';
 import { readWithExpiry } from '../read-with-expiry.js';
 import { createReporter } from '../reporter.js';
+import { TRAITS, type Traits } from '../traits.js';
 import { KEY_BYTES } from './aes-gcm.js';
 import { EntryCipher } from './entry-cipher.js';
 import { toSecret } from './header.js';
@@ -31,7 +32,7 @@ export interface SecureCacheOptions<V> extends Omit<DiskLruCacheOptions, 'keyFor
   keyFile?: string | URL;
 }
 
-export interface SecureSetOptions extends SetOptions {
+export interface SecureSetOptions extends ExpiryOptions {
   /** Any JSON value, encrypted with the entry. `getEntry` gives it back. */
   metadata?: unknown;
 }
@@ -186,6 +187,15 @@ export class SecureCache<V = unknown> implements Cache<V>, AsyncDisposable {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  /** @internal */
+  [TRAITS](): Traits<V> {
+    return {
+      codec: this.#codec,
+      givesCopies: true,
+      locate: (key) => ({ disk: this.#disk, name: this.#cipher.nameOf(key), read: () => this.getEntry(key) }),
+    };
   }
 
   #decrypt(name: string, sealed: Buffer | undefined, key: string): Labelled | undefined {
