@@ -4,6 +4,7 @@ import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { dirname, isAbsolute, join, posix, relative, sep } from 'node:path';
 import { parseArgs } from 'node:util';
 import { rolldown } from 'rolldown';
+import { withHelpersInlined, withPlainExports } from './cheaper-loading.mjs';
 import { chunkNames, reachedFrom } from './chunks.mjs';
 import { bundleLibraries, LIBRARIES } from './libraries.mjs';
 import { PACKAGES, readManifest, root } from './tools.mjs';
@@ -60,6 +61,8 @@ async function bundle(folder) {
     platform: 'node',
     transform: { target: 'node20.19' },
     plugins: [lazyLoading],
+    // A module that imports from the core's entry point needs only the core's chunk.
+    treeshake: { moduleSideEffects: (id) => id !== join(source, 'index.ts') },
     preserveEntrySignatures: 'allow-extension',
   });
   const { output } = await build.generate({
@@ -77,22 +80,13 @@ async function bundle(folder) {
   });
   await build.close();
 
-  const files = withHelpersInlined(output);
+  const files = withHelpersInlined(output).map(withPlainExports);
   const published = reachedFrom(
     [...entryPoints, ...lazyModules].map((name) => `${name}.js`),
     (file) => output.find(({ fileName }) => fileName === file)?.imports ?? [],
   );
   const own = values.published ? files.filter(({ fileName }) => published.has(fileName)) : files;
   write(dist, [...own, ...(await bundleLibraries(folder))]);
-}
-
-/** Rolldown gives its few lines of helpers a file of their own. They keep no state, so each user gets a copy. */
-function withHelpersInlined(chunks) {
-  const helpers = chunks.find(({ name }) => name === 'rolldown-runtime');
-  const inlined = () => `((exports) => {\n${helpers.code}\nreturn exports;\n})({})`;
-  return chunks
-    .filter((chunk) => chunk !== helpers)
-    .map(({ fileName, code }) => ({ fileName, code: code.replace(/require\("[^"]*rolldown-runtime\.js"\)/, inlined) }));
 }
 
 /** The modules behind `exports` and the command, such as `layers/index`. The core comes first. */
