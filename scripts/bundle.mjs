@@ -21,7 +21,8 @@ async function bundle(folder) {
   const [source, dist] = [join(folder, 'src'), join(folder, 'dist')];
   const nameOf = (path) => slashed(relative(source, path)).replace(/\.[jt]s$/, '');
   const modules = filesIn(source).filter((path) => /(?<!\.d)\.ts$/.test(path));
-  const entryPoints = entryPointsOf(folder).filter((name) => modules.some((path) => nameOf(path) === name));
+  const { exported, commands } = entryPointsOf(folder);
+  const entryPoints = [...exported, ...commands];
   const lazyModules = new Set();
   let chunkOf;
   // The bundler's own helpers have no path.
@@ -42,7 +43,8 @@ async function bundle(folder) {
     buildEnd() {
       const importsOf = (name) =>
         (this.getModuleInfo(join(source, `${name}.ts`))?.importedIds ?? []).filter(isAbsolute).map(nameOf);
-      chunkOf = chunkNames(entryPoints, [...lazyModules].sort(), importsOf);
+      chunkOf = chunkNames(exported, [...commands, ...[...lazyModules].sort()], importsOf);
+      for (const name of commands) chunkOf.delete(name);
     },
     renderChunk(code, { fileName }) {
       return code.replace(new RegExp(`${DIST}([^"']+)`, 'g'), (_, target) => {
@@ -92,8 +94,11 @@ async function bundle(folder) {
 /** The modules behind `exports` and the command, such as `layers/index`. The core comes first. */
 function entryPointsOf(folder) {
   const { exports, bin = {} } = readManifest(folder);
-  const text = JSON.stringify(exports) + Object.values(bin).map((path) => readFileSync(join(folder, path), 'utf8'));
-  return [...new Set(Array.from(text.matchAll(/\/dist\/([\w/-]+)\.js\b/g), ([, name]) => name))];
+  const modulesIn = (text) => Array.from(text.matchAll(/\/dist\/([\w/-]+)\.js\b/g), ([, name]) => name);
+  return {
+    exported: modulesIn(JSON.stringify(exports)),
+    commands: Object.values(bin).flatMap((path) => modulesIn(readFileSync(join(folder, path), 'utf8'))),
+  };
 }
 
 function write(dist, files) {

@@ -2,11 +2,12 @@
 
 /**
  * Maps each module to the name of its chunk. `core` has all that the first entry point imports. Any other module goes
- * with those that the same entry points import, or else with those that the same lazily loaded modules import.
+ * with those that the same entry points import, or else with those that the same `rareRoots` import: the command
+ * and lazily loaded modules, for whose sake no entry point's chunk is split.
  */
-export function chunkNames(entryPoints, lazyModules, importsOf) {
+export function chunkNames(entryPoints, rareRoots, importsOf) {
   const chunks = new Map();
-  for (const roots of [entryPoints.slice(0, 1), entryPoints.slice(1), lazyModules]) {
+  for (const roots of [entryPoints.slice(0, 1), entryPoints.slice(1), rareRoots]) {
     const users = new Map();
     for (const root of roots) {
       for (const name of reachedFrom([root], importsOf)) users.set(name, [...(users.get(name) ?? []), labelOf(root)]);

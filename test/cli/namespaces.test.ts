@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { KeyvLarder } from '@larder/disk-cache/keyv';
-import { ValueCache } from '@larder/disk-cache/layers';
+import { memoize, ValueCache } from '@larder/disk-cache/layers';
 import Keyv from 'keyv';
 import { describe, expect, test } from 'vitest';
 import { temporaryFolder } from '../support/temporary-folder.js';
@@ -225,6 +225,42 @@ test("Keyv's keys are found with or without the prefix that it gives them", asyn
   }
   expect((await larder('rm', directory, 'user:42', '--namespace=keyv-users')).code).toBe(0);
   expect(await keysIn(directory)).toEqual([]);
+});
+
+test("memoize's results are listed by their arguments, and a removed one is made again", async () => {
+  const directory = temporaryFolder();
+  const cache = await openCache(directory);
+  let calls = 0;
+  const find = (name, options) => (++calls && options ? { name, site: new URL('https://example.com') } : undefined);
+  const cached = memoize(find, { cache, namespace: 'find' });
+  await cached('nobody');
+  await cached('Ada', { exact: true });
+
+  const keys = ['nobody', 'args:["Ada",{"exact":true}]'];
+  expect(await ownKeys(directory, 'find')).toEqual(keys);
+  expect((await larder('get', directory, keys[0], '--namespace=find')).stdout).toBe('undefined\n');
+  expect(await json('get', directory, keys[1], '--namespace=find')).toMatchObject([
+    { value: { name: 'Ada', site: 'https://example.com/' } },
+  ]);
+  await larder('rm', directory, keys[1], '--namespace=find');
+  await cached('Ada', { exact: true });
+  expect(calls).toBe(3);
+  await cache.close();
+});
+
+test('tags select within a namespace', async () => {
+  const directory = temporaryFolder();
+  const disk = await openCache(directory);
+  for (const namespace of ['a', 'b']) {
+    const values = new ValueCache(disk, { namespace });
+    for (const key of ['x1', 'x2', 'y1', 'y2']) await values.set(key, 1, { tags: [key[1]] });
+  }
+  await disk.close();
+  expect(await ownKeys(directory, 'a', '--tag=1')).toEqual(['x1', 'y1']);
+  await larder('clear', directory, '--namespace=a', '--tag=1', '--prefix=x');
+  await larder('clear', directory, '--namespace=a', '--tag=2');
+  expect(await ownKeys(directory, 'a')).toEqual(['y1']);
+  expect(await ownKeys(directory, 'b')).toHaveLength(4);
 });
 
 test('info shows what ls shows of one entry, and its metadata', async () => {

@@ -2,6 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { inspect, types } from 'node:util';
 import { resolveCodec } from '../layers/codecs.js';
+import { fromStored } from '../layers/memoize/result-cache.js';
 import { messageOf, quote } from '../platform/errors.js';
 import { usageError } from './exit.js';
 import type { Namespace } from './namespace.js';
@@ -20,7 +21,7 @@ export function checkCodec(name: string | undefined): CodecName | undefined {
 
 export function decodeAs(codec: CodecName, bytes: Buffer): unknown {
   try {
-    return resolveCodec(codec).decode(bytes);
+    return codec === 'structured' ? decodeStructured(bytes) : resolveCodec(codec).decode(bytes);
   } catch (error) {
     throw usageError(`The ${codec} codec cannot read this value (${messageOf(error)}). --codec bytes reads any.`);
   }
@@ -66,9 +67,14 @@ export function toJsonValue(value: unknown, parents = new Set<unknown>()): unkno
   return converted;
 }
 
+/** `memoize` stores `undefined` as a marker. */
+function decodeStructured(bytes: Buffer): unknown {
+  return fromStored(resolveCodec('structured').decode(bytes));
+}
+
 function tryStructured(bytes: Buffer): { value: unknown } | undefined {
   try {
-    return { value: resolveCodec('structured').decode(bytes) };
+    return { value: decodeStructured(bytes) };
   } catch {
     return undefined;
   }

@@ -15,7 +15,7 @@ function toStored<V>(value: V): V {
   return typeof value === 'string' && value.startsWith(UNDEFINED) ? ((UNDEFINED + value) as V) : value;
 }
 
-function fromStored<V>(stored: V): V {
+export function fromStored<V>(stored: V): V {
   if (typeof stored !== 'string' || !stored.startsWith(UNDEFINED)) return stored;
   return (stored === UNDEFINED ? undefined : stored.slice(UNDEFINED.length)) as V;
 }
