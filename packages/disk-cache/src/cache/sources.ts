@@ -21,12 +21,14 @@ export async function pourStream(
   sink: Pick<Sink, 'wantsMore' | 'write'>,
 ): Promise<void> {
   for await (const chunk of chunksOf(source)) {
-    if (typeof chunk !== 'string' && !ArrayBuffer.isView(chunk)) {
-      throw invalidArgument(`A value's stream must give strings or Uint8Arrays, but gave ${typeof chunk}.`);
-    }
-    await sink.write(toBytes(chunk));
+    await sink.write(toChunk(chunk));
     if (!sink.wantsMore) return;
   }
+}
+
+export function toChunk(chunk: unknown): Uint8Array {
+  if (typeof chunk === 'string' || ArrayBuffer.isView(chunk)) return toBytes(chunk);
+  throw invalidArgument(`A value's stream must give strings or Uint8Arrays, but gave ${typeof chunk}.`);
 }
 
 /** Reads a source that will not be stored, so that it ends and closes as usual. It stops where a real cache would. */

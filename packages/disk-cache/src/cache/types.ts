@@ -58,6 +58,14 @@ export interface EditOptions extends WriteOptions {
 /** A web `ReadableStream` and a Node `Readable` are both async iterables. */
 export type ValueSource = string | Uint8Array | AsyncIterable<Uint8Array | string>;
 
+/** Makes the value for `getOrSet`. `signal` aborts when the caller gives up. */
+export type Producer = (context: { signal: AbortSignal }) => ValueSource | Promise<ValueSource>;
+
+export interface GetOrSetOptions extends WriteOptions {
+  /** Ends this caller's wait, or its production of the value. Another caller then takes over. */
+  signal?: AbortSignal;
+}
+
 /** Byte positions, both inclusive, as in `fs.createReadStream`. */
 export interface ByteRange {
   start?: number;

@@ -1,0 +1,96 @@
+import { Readable } from 'node:stream';
+import type { FileSystem } from '../platform/file-system.js';
+import { onAbort, unlessAborted } from './abort.js';
+import { checkStream } from './arguments.js';
+import type { LoadTurns, Turn } from './load-turns.js';
+import { ProducedValue, type StreamWriter } from './produced-value.js';
+import { toBytes } from './sources.js';
+import type { Producer, ValueSource } from './types.js';
+
+/** One key of a cache, with the options of the call. */
+export interface Target {
+  readonly key: string;
+  turns(): LoadTurns;
+  get(): Promise<Readable | undefined>;
+  has(): Promise<boolean>;
+  /** Gives `undefined` on a stub, and once the cache is closed. */
+  writer(): Writer | undefined;
+}
+
+export interface Writer {
+  readonly fs: FileSystem;
+  readonly setBytes: (value: Uint8Array) => Promise<boolean>;
+  readonly setStream: StreamWriter;
+}
+
+/** The value is stored before its first byte is delivered, so that a slow reader holds up no waiter. */
+export async function getOrSet(target: Target, produce: Producer, signal: AbortSignal | undefined): Promise<Readable> {
+  signal?.throwIfAborted();
+  const stream = (await target.get()) ?? (await awaitOrProduce(target, produce, signal));
+  if (signal?.aborted) stream.destroy();
+  signal?.throwIfAborted();
+  return stream;
+}
+
+async function awaitOrProduce(target: Target, produce: Producer, signal: AbortSignal | undefined): Promise<Readable> {
+  // Asking first keeps one call from counting as several misses.
+  const find = async (): Promise<Readable | undefined> => ((await target.has()) ? target.get() : undefined);
+  const turn = await target.turns().wait(target.key, find, signal);
+  if ('found' in turn) return turn.found;
+
+  const controller = new AbortController();
+  let stopListening: (() => void) | undefined;
+  let value: ProducedValue | undefined;
+  try {
+    signal?.throwIfAborted();
+    stopListening = signal && onAbort(signal, () => controller.abort(signal.reason));
+    const source = await runProducer(produce, controller.signal);
+    if (typeof source === 'string' || ArrayBuffer.isView(source)) {
+      stopListening?.();
+      return await storeBytes(target, turn, toBytes(source));
+    }
+    value = new ProducedValue(checkStream(source), controller, () => stopListening?.());
+    await storeStream(target, turn, value);
+    return value.toStream();
+  } catch (error) {
+    stopListening?.();
+    await Promise.all([value?.close(), turn.end(signal?.aborted ? 'aborted' : 'failed')]);
+    throw error;
+  }
+}
+
+async function runProducer(produce: Producer, signal: AbortSignal): Promise<ValueSource> {
+  const producing = Promise.resolve(produce({ signal }));
+  try {
+    return await unlessAborted(producing, signal);
+  } catch (error) {
+    // A producer that ignores the signal may still open a stream, which nobody will read.
+    producing.then(discard).catch(() => {});
+    throw error;
+  }
+}
+
+async function discard(source: ValueSource): Promise<void> {
+  const stream = source as Partial<Readable & ReadableStream>;
+  if (typeof stream.destroy === 'function') stream.on?.('error', () => {}).destroy();
+  else await stream.cancel?.();
+}
+
+async function storeBytes(target: Target, turn: Turn, bytes: Uint8Array): Promise<Readable> {
+  const isStored = (await turn.isOvertaken()) || (await target.writer()?.setBytes(bytes));
+  // The producer's buffer may be changed once the call has resolved, as after `set`.
+  const stream = Readable.from(bytes.length > 0 ? [Buffer.from(bytes)] : [], { objectMode: false });
+  await turn.end(isStored ? 'stored' : 'not-kept');
+  return stream;
+}
+
+async function storeStream(target: Target, turn: Turn, value: ProducedValue): Promise<void> {
+  const writer = target.writer();
+  let isOvertaken = false;
+  const isWanted = async (): Promise<boolean> => {
+    isOvertaken = await turn.isOvertaken();
+    return !isOvertaken;
+  };
+  const isStored = writer ? await value.store(writer.fs, writer.setStream, isWanted) : await value.begin();
+  await turn.end(isStored || isOvertaken ? 'stored' : 'not-kept');
+}
