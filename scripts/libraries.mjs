@@ -13,6 +13,8 @@ const STAND_INS = new Map([
   ['\0graceful-fs', "module.exports = require('node:fs');"],
   // The caches release their own locks at exit, and sweep the temporary files that a kill leaves.
   ['\0signal-exit', 'module.exports = () => () => {};\nmodule.exports.onExit = module.exports;'],
+  // Loading it replaces `process.chdir`, and write-file-atomic wants only something unique for its temporary names.
+  ['\0worker_threads', "exports.threadId = require('node:crypto').randomUUID();"],
 ]);
 
 /** Gives a self-contained file for each of the libraries that the package in `folder` depends on. */
