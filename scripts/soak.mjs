@@ -5,6 +5,7 @@ import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { reasonNotToCutPower } from '../test/host/support/power.mjs';
 import { root } from './tools.mjs';
 
 const USAGE = 'Usage: npm run test:soak -- [--minutes N] [--seed S]   (10 minutes and a random seed by default)';
@@ -17,6 +18,13 @@ const STAGES = [
     share: 5,
     scale: 2,
     files: ['crash/model', 'disk-cache/model', 'disk-cache/entry-table'],
+  },
+  {
+    name: 'Both caches, real power cuts',
+    share: 3,
+    scale: 4,
+    files: ['host/power-cuts'],
+    obstacle: reasonNotToCutPower,
   },
   { name: 'FifoCache, real kills', share: 2, scale: 3, files: ['fifo/processes'] },
   {
@@ -62,7 +70,7 @@ function runTests(paths, variables) {
   const tallyFile = join(folder, 'tally');
   const result = spawnSync(process.execPath, [join(root, 'node_modules', 'vitest', 'vitest.mjs'), 'run', ...paths], {
     cwd: root,
-    env: { ...process.env, ...variables, LARDER_PATH: '', LARDER_TALLY: tallyFile },
+    env: { ...process.env, ...variables, LARDER_PATH: '', LARDER_SOAK: '1', LARDER_TALLY: tallyFile },
     encoding: 'utf8',
     maxBuffer: 2 ** 28,
   });
@@ -71,12 +79,19 @@ function runTests(paths, variables) {
   return { ...result, counts: lines.map((line) => JSON.parse(line)) };
 }
 
+function canRun({ name, obstacle }) {
+  const reason = obstacle?.();
+  if (reason) console.log(`Skipping "${name}": ${reason}`);
+  return !reason;
+}
+
 const { minutes, seed } = readArguments();
 const totals = new Map([
   ['property runs', 0],
   ['real kills', 0],
+  ['real power cuts', 0],
 ]);
-const stages = STAGES.map((stage) => ({ ...stage, spent: 0 }));
+const stages = STAGES.filter(canRun).map((stage) => ({ ...stage, spent: 0 }));
 const startedAt = performance.now();
 const minutesPassed = () => (performance.now() - startedAt) / 60_000;
 let verdict = 'No violation.';
@@ -99,7 +114,7 @@ for (let round = 1; minutesPassed() < minutes && !process.exitCode; round++) {
     for (const [total, count] of counts) totals.set(total, (totals.get(total) ?? 0) + count);
   } else {
     console.error(error?.message ?? `${stdout}${stderr}${signal ?? ''}`);
-    verdict = `A round failed. To replay it:\nLARDER_SEED=${roundSeed} LARDER_SCALE=${stage.scale} npx vitest run ${paths.join(' ')}`;
+    verdict = `A round failed. To replay it:\nLARDER_SOAK=1 LARDER_SEED=${roundSeed} LARDER_SCALE=${stage.scale} npx vitest run ${paths.join(' ')}`;
     process.exitCode = 1;
   }
 }
