@@ -1,45 +1,40 @@
 import { writeFileSync } from 'node:fs';
-import { parseArguments } from './command/arguments.js';
-import { checkPaths, loadReport } from './command/files.js';
+import { toChart } from './charts/chart.js';
+import { type Arguments, parseArguments } from './command/arguments.js';
+import { benchmark } from './command/benchmark.js';
+import { checkPaths, loadReports } from './command/files.js';
 import { HELP } from './command/help.js';
 import { Progress } from './command/progress.js';
 import { printable, UsageError } from './errors.js';
-import { toChart } from './report/chart.js';
-import { environmentOf } from './report/environment.js';
+import { publish } from './publish/publish.js';
+import { writePage } from './publish/write-page.js';
+import { closingSections, type Section, sectionsOf } from './report/document.js';
 import { toMarkdown } from './report/markdown.js';
-import { REPORT_FORMAT, type Report } from './report/report.js';
-import { judge } from './report/targets.js';
+import { merge } from './report/merge.js';
+import type { Report } from './report/report.js';
 import { toText } from './report/text.js';
-import { runWorkloads } from './run/runner.js';
-import type { Settings } from './workloads/settings.js';
-import { plan } from './workloads/workloads.js';
 
-const FORMATS = {
-  text: toText,
-  markdown: toMarkdown,
-  json: (report: Report) => `${JSON.stringify(report, null, 2)}\n`,
-};
+const LAYOUTS: Record<'text' | 'markdown', (sections: Section[]) => string> = { text: toText, markdown: toMarkdown };
 
-async function benchmark(args: string[], settings: Settings, signal: AbortSignal): Promise<Report> {
-  const startedAt = new Date().toISOString();
-  const environment = environmentOf(settings.directory);
+function toJson(report: Report): string {
+  return `${JSON.stringify(report, null, 2)}\n`;
+}
+
+async function obtainReport(args: string[], options: Arguments, signal: AbortSignal): Promise<Report> {
+  const { from, publication, settings } = options;
+  if (from !== undefined) {
+    if (publication) return writePage(publication.folder, from);
+    const reports = loadReports(from);
+    return reports.length === 1 ? reports[0] : merge(reports);
+  }
   const progress = new Progress(process.stderr);
-  const { rows, omissions } = await runWorkloads(plan(settings), settings, progress, signal).finally(() =>
-    progress.clear(),
-  );
-  const quoted = args.map((argument) => (/^[\w@%+=:,./-]+$/.test(argument) ? argument : JSON.stringify(argument)));
-  return {
-    format: REPORT_FORMAT,
-    command: ['npm run bench', ...(args.length > 0 ? ['--', ...quoted] : [])].join(' '),
-    startedAt,
-    duration: performance.now(),
-    repeats: settings.repeats,
-    seed: settings.seed,
-    environment,
-    rows,
-    omissions,
-    targets: judge(rows),
-  };
+  try {
+    return await (publication
+      ? publish(publication, settings, progress, signal)
+      : benchmark(args, settings, progress, signal));
+  } finally {
+    progress.clear();
+  }
 }
 
 async function main(args: string[], signal: AbortSignal): Promise<number> {
@@ -50,9 +45,10 @@ async function main(args: string[], signal: AbortSignal): Promise<number> {
     return 0;
   }
   checkPaths(options);
-  const report = options.from ? loadReport(options.from) : await benchmark(args, options.settings, signal);
-  process.stdout.write(FORMATS[options.print](report));
-  if (options.save) writeFileSync(options.save, FORMATS.json(report));
+  const report = await obtainReport(args, options, signal);
+  const sections = options.publication ? closingSections(report) : sectionsOf(report);
+  process.stdout.write(options.print === 'json' ? toJson(report) : LAYOUTS[options.print](sections));
+  if (options.save) writeFileSync(options.save, toJson(report));
   if (options.chart) writeFileSync(options.chart, toChart(report));
   return report.omissions.some(({ kind }) => kind === 'failed') ? 1 : 0;
 }
@@ -63,15 +59,17 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;
 });
 
-try {
-  process.exitCode = await main(process.argv.slice(2), interruption.signal);
-} catch (error) {
+function exitCodeOf(error: unknown): number {
   if (error instanceof UsageError) {
     console.error(printable(error.message));
-    process.exitCode = 2;
-  } else if (interruption.signal.aborted) {
-    process.exitCode = 130;
-  } else {
-    throw error;
+    return 2;
   }
+  if (interruption.signal.aborted) return 130;
+  throw error;
 }
+
+main(process.argv.slice(2), interruption.signal)
+  .catch(exitCodeOf)
+  .then((code) => {
+    process.exitCode = code;
+  });

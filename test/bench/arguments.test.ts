@@ -55,6 +55,8 @@ describe('the command line', () => {
     [['--count', '5', '--seconds', '1'], /not both/],
     [['--json', '--markdown'], /not both/],
     [['--directory', ''], /--directory: "" is not a path/],
+    [['--trace-runs', '300'], /--trace-runs needs --trace FILE/],
+    [['--workloads', 'trace', '--trace-processes', '1'], /from 2 to 64/],
     [['--fast'], /--fast.*See --help/],
     [['--seed'], /--seed.*See --help/],
   ])('refuses %j and says why', (args, message) => {
@@ -83,6 +85,29 @@ describe('the plan', () => {
       { count: 7, concurrency: 1 },
       { count: 7, concurrency: 1 },
     ]);
+  });
+
+  test('has short runs by default, and their slow sizes only when they are asked for', () => {
+    const sizes = (...args) =>
+      scenariosFor(...args)
+        .filter(({ workload }) => workload === 'short-runs')
+        .map(({ job }) => `${job.runs} on ${job.entries}`);
+    const quick = ['100 on 1000', '100 on 100000'];
+    expect(sizes()).toEqual(quick);
+    expect(sizes('--workloads', 'default,churn', '--count', '5000')).toEqual(quick);
+    expect(sizes('--workloads', 'short-runs')).toEqual([...quick, '100 on 1000000']);
+    expect(sizes('--workloads', 'all')).toEqual([...quick, '100 on 1000000']);
+  });
+
+  test('replays a trace on round sizes that suit it, unless it is given some', () => {
+    const sizes = (...args) =>
+      scenariosFor('--workloads', 'trace', ...args).map(({ parameters }) => parameters.entries);
+    expect(sizes()).toEqual([500, 2000, 100, 200, 1000]);
+    expect(sizes('--trace-limits', '7')).toEqual([7]);
+  });
+
+  test('refuses to cut a trace into more parts than it has requests', () => {
+    expect(() => scenariosFor('--workloads', 'trace', '--count', '5', '--trace-runs', '6')).toThrow(/5 requests/);
   });
 
   test('runs every other round backwards', () => {

@@ -5,7 +5,7 @@ import { Data } from '../../bench/src/measure/data.js';
 import { Durations } from '../../bench/src/measure/durations.js';
 import { measure } from '../../bench/src/measure/phase.js';
 import { shuffled, skewedRandom } from '../../bench/src/measure/random.js';
-import { combine } from '../../bench/src/measure/sample.js';
+import { combine, concatenate } from '../../bench/src/measure/sample.js';
 import { spread, summarize } from '../../bench/src/measure/statistics.js';
 
 describe('statistics', () => {
@@ -28,6 +28,14 @@ describe('statistics', () => {
       { phase: 'set', operations: 30, duration: 200, latencyP99: 2, peakMemory: 2, bytesWritten: 6 },
     ]);
     expect(joined).toMatchObject({ operations: 40, duration: 200, latencyP99: 7, peakMemory: 3, bytesWritten: 11 });
+  });
+
+  test('parts that ran in a row add their work and their time', () => {
+    const joined = concatenate([
+      { phase: 'set', operations: 10, duration: 100, hits: 4, loopDelayP99: 7, peakMemory: 3 },
+      { phase: 'set', operations: 30, duration: 200, hits: 5, loopDelayP99: 2, peakMemory: 2 },
+    ]);
+    expect(joined).toEqual({ phase: 'set', operations: 40, duration: 300, hits: 9, loopDelayP99: 7, peakMemory: 3 });
   });
 });
 

@@ -1,23 +1,13 @@
 import { describe, expect, test } from 'vitest';
-import { toChart } from '../../bench/src/report/chart.js';
-import { toMarkdown } from '../../bench/src/report/markdown.js';
-import { rowsOf } from '../../bench/src/report/report.js';
-import { judge } from '../../bench/src/report/targets.js';
-import { toText } from '../../bench/src/report/text.js';
+import { toChart } from '../../bench/src/charts/chart.js';
+import { sectionsOf } from '../../bench/src/report/document.js';
+import * as markdown from '../../bench/src/report/markdown.js';
+import * as text from '../../bench/src/report/text.js';
+import { judge } from '../../bench/src/targets/judge.js';
+import { measured, reportOf, SMALL } from './rows.js';
 
-const SMALL = { workload: 'set-read', title: '1 KiB values', parameters: { size: 1024, concurrency: 1 } };
-
-/** A trial of one second for each rate. */
-function measured(scenario, contender, phase, rates, fields = {}) {
-  const trials = rates.map((operations) => [{ phase, operations, duration: 1000, latencyP50: 0.0123, ...fields }]);
-  return rowsOf(scenario, contender, trials);
-}
-
-function reportOf(rows, omissions = []) {
-  const environment = { node: '20', system: 'Linux', processor: 'CPU', cores: 2, memory: 2 ** 30, load: 0 };
-  const run = { command: 'npm run bench', startedAt: '2000-01-01', duration: 1, repeats: 3, seed: 1 };
-  return { ...run, environment, rows, omissions, targets: judge(rows) };
-}
+const toText = (report) => text.toText(sectionsOf(report));
+const toMarkdown = (report) => markdown.toMarkdown(sectionsOf(report));
 
 const SETS = [
   ...measured(SMALL, 'larder', 'set', [45_000, 50_000, 55_000]),
@@ -47,6 +37,45 @@ describe('targets', () => {
     expect(cost.status).toBe('missed');
   });
 
+  test('must hold in each run, and never compare the rows of two', () => {
+    const run = (larder, sqlite) => [
+      ...measured(SMALL, 'larder', 'set', [larder]),
+      ...measured(SMALL, 'sqlite', 'set', [sqlite]),
+    ];
+    const inRuns = (...runs) => judge(...runs).find(({ name }) => name === '1 KiB set, against SQLite');
+    expect(inRuns(run(30, 10), run(48, 20), run(40, 10))).toMatchObject({
+      measured: 2.4,
+      byRun: [3, 2.4, 4],
+      status: 'missed',
+    });
+    expect(inRuns(...run(30, 10).map((row) => [row])).status).toBe('not measured');
+  });
+
+  test('on short runs compare times, memory and the slowest run', () => {
+    const shortRun = (workload, contender, parameters, duration, fields = {}) =>
+      measured({ workload, parameters }, contender, 'short run', [1], { duration, ...fields });
+    const entries = 1_000_000;
+    const rows = [
+      ...shortRun('short-runs', 'larder', { entries }, 60, { peakMemory: 70, latencyMax: 720 }),
+      ...shortRun('short-runs', 'cacache', { entries }, 80, { peakMemory: 50 }),
+      ...shortRun('short-runs-cases', 'larder', { entries: 1000 }, 50),
+      ...shortRun('short-runs-cases', 'larder', { entries }, 100),
+      ...shortRun('short-runs-cases', 'larder', { entries: 1000, condition: 'full' }, 80),
+      ...shortRun('short-runs-cases', 'larder', { entries, condition: 'full' }, 110),
+      ...shortRun('short-runs-cases', 'larder', { entries: 20_000, condition: 'large files' }, 70),
+    ];
+    const results = judge(rows)
+      .filter(({ status }) => status !== 'not measured')
+      .map(({ name, measured, status }) => `${name}: ${measured.toFixed(2)} ${status}`);
+    expect(results).toEqual([
+      'Time of a short run at 1,000,000 entries, against cacache: 0.75 met',
+      'Memory of a short run at 1,000,000 entries, against cacache: 1.40 missed',
+      'Time of a short run in a full cache, against the plain case: 1.60 missed',
+      'Time of a short run on 20,000 large files, against the plain case: 1.40 met',
+      'Slowest short run at 1,000,000 entries, against the mean: 12.00 missed',
+    ]);
+  });
+
   test('on churn go by the worst scenario', () => {
     const churn = (size, fullRate, bytesWritten) => {
       const scenario = { workload: 'churn', parameters: { size } };
@@ -66,10 +95,10 @@ describe('targets', () => {
 
 describe('the tables', () => {
   test('give the median, its spread, the guarantees, and the rows that Larder loses', () => {
-    const text = toText(reportOf(SETS));
-    expect(text).toMatch(/set +Larder +50,000\/s +±10% +12.3 µs +kill +LRU +CRC-32\n/);
-    expect(text).toMatch(/fs floor +100,000\/s +0.5x +12.3 µs +nothing +no +CRC-32\n/);
-    expect(text).toMatch(/1 KiB set, against SQLite +2x +at least 2.5x +MISSED\n/);
+    const tables = toText(reportOf(SETS));
+    expect(tables).toMatch(/set +Larder +50,000\/s +±10% +12.3 µs +kill +LRU +CRC-32\n/);
+    expect(tables).toMatch(/fs floor +100,000\/s +0.5x +12.3 µs +nothing +no +CRC-32\n/);
+    expect(tables).toMatch(/1 KiB set, against SQLite +2x +at least 2.5x +MISSED\n/);
   });
 
   test('give streams in bytes a second', () => {
@@ -80,6 +109,13 @@ describe('the tables', () => {
   test('say why a peer was left out', () => {
     const omission = { kind: 'skipped', contender: 'lmdb', reason: 'no compiler' };
     expect(toText(reportOf(SETS, [omission]))).toContain('lmdb skipped: no compiler');
+  });
+
+  test('say when a contender held fewer entries than the others', () => {
+    const scenario = { ...SMALL, parameters: { entries: 5000 }, fillLimits: { cacache: 1000 } };
+    const rows = ['larder', 'cacache'].flatMap((contender) => measured(scenario, contender, 'short run', [10]));
+    expect(rows.map((row) => row.entriesHeld)).toEqual([undefined, 1000]);
+    expect(toText(reportOf(rows))).toContain('cacache is slow to fill, so it held only 1,000 entries');
   });
 
   test('come as Markdown too', () => {
@@ -102,4 +138,38 @@ test("a trace's name stays text in every format", () => {
   expect(toText(report)).toContain('<b>|\\u{1b}[2J');
   expect(toMarkdown(report)).toContain('### \\<b\\>\\|');
   expect(toChart(report)).toContain('&#60;b&#62;|\\u{1b}[2J');
+});
+
+describe('a replay under both policies', () => {
+  function replay(entries, lruHits, otherHits, trace = 'web.txt') {
+    const scenario = { workload: 'trace', title: `${entries}`, trace, parameters: { entries } };
+    return [
+      ...measured(scenario, 'larder', 'read', [100], { hits: lruHits }),
+      ...measured(scenario, 'scan-resistant', 'read', [100], { hits: otherHits }),
+    ];
+  }
+  const report = reportOf([...replay(1000, 60, 58), ...replay(10, 20, 40), ...replay(100, 50, 55)]);
+
+  test('gives the misses saved, smallest cache first', () => {
+    const lines = [...toText(report).matchAll(/scan-resistant +(\S+%) +(\S+%) +(█+)/g)];
+    expect(lines.map(([, saved, hitRatio, bar]) => [saved, hitRatio, bar.length])).toEqual([
+      ['25.0%', '40.0%', 20],
+      ['10.0%', '55.0%', 27],
+      ['-5.0%', '58.0%', 29],
+    ]);
+  });
+
+  test('is drawn with a linear hit ratio over a logarithmic size', () => {
+    const points = [...toChart(report).matchAll(/<circle class="peer" cx="(.+?)" cy="(.+?)"/g)];
+    const [[x0, y0], [x1, y1], [x2, y2]] = points.map(([, x, y]) => [Number(x), Number(y)]);
+    expect(x1 - x0).toBeCloseTo(x2 - x1, 0);
+    expect(y2).toBeLessThan(y0);
+    expect((y0 - y1) / (y0 - y2)).toBeCloseTo(0.75, 2);
+  });
+
+  test('is drawn for a single size too, with its name as text', () => {
+    const chart = toChart(reportOf(replay(10, 0, 0, '<b>')));
+    expect(chart).not.toMatch(/NaN|Infinity|<b>/);
+    expect(chart).toContain('&#60;b&#62;');
+  });
 });

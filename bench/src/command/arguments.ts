@@ -7,25 +7,31 @@ import { formatCount, formatSize, GiB, MiB, parseSize } from '../units.js';
 import type { Settings, TraceLimit } from '../workloads/settings.js';
 import { DEFAULT_WORKLOADS, WORKLOADS } from '../workloads/workloads.js';
 
+/** What `--publish` is to do. */
+export interface Publication {
+  folder: string;
+  /** Run only these again, and keep the saved results of the others. */
+  workloads?: string[];
+  /** The given options that change what a workload measures. They take the place of a step's own. */
+  options: string[];
+}
+
 export interface Arguments {
   help: boolean;
   settings: Settings;
   print: 'text' | 'json' | 'markdown';
   save?: string;
   chart?: string;
-  /** A saved report to show in place of a run. */
+  /** A saved report, or a folder of them, to show in place of a run. */
   from?: string;
+  publication?: Publication;
 }
 
 const TEXT = { type: 'string' } as const;
 const SWITCH = { type: 'boolean', default: false } as const;
 
-const FLAGS = {
-  help: { ...SWITCH, short: 'h' },
-  directory: TEXT,
-  workloads: TEXT,
+const MEASURING_FLAGS = {
   peers: TEXT,
-  'no-install': SWITCH,
   sizes: TEXT,
   'stream-size': TEXT,
   entries: TEXT,
@@ -34,10 +40,22 @@ const FLAGS = {
   concurrency: TEXT,
   processes: TEXT,
   repeats: TEXT,
+  runs: TEXT,
   seed: TEXT,
-  trace: TEXT,
   'trace-limits': TEXT,
+  'trace-runs': TEXT,
+  'trace-processes': TEXT,
   'trace-fifo': SWITCH,
+} as const;
+
+const FLAGS = {
+  ...MEASURING_FLAGS,
+  help: { ...SWITCH, short: 'h' },
+  directory: TEXT,
+  workloads: TEXT,
+  'no-install': SWITCH,
+  trace: TEXT,
+  publish: TEXT,
   json: SWITCH,
   markdown: SWITCH,
   save: TEXT,
@@ -134,17 +152,29 @@ export function parseArguments(args: string[], base: string): Arguments {
   if (flags.count && flags.seconds) throw new UsageError('Give --count or --seconds, not both');
 
   const allWorkloads = Object.keys(WORKLOADS);
-  const workloads = list('workloads', names(allWorkloads, { default: DEFAULT_WORKLOADS, all: allWorkloads }))?.flat();
+  const groups = list('workloads', names(allWorkloads, { default: DEFAULT_WORKLOADS, all: allWorkloads }));
   const trace = path('trace');
+  const chosen = trace ? distinct([...(groups?.flat() ?? []), 'trace']) : groups && distinct(groups.flat());
+  const publishTo = path('publish');
+  const measuringOptions = Object.entries(flags).flatMap(([name, value]) =>
+    name in MEASURING_FLAGS && value ? [`--${name}`, ...(value === true ? [] : [value])] : [],
+  );
+  for (const flag of ['trace-runs', 'trace-processes'] as const) {
+    if (flags[flag] && !chosen?.includes('trace'))
+      throw new UsageError(`--${flag} needs --trace FILE or --workloads trace`);
+  }
   return {
     help: flags.help,
     print: flags.json ? 'json' : flags.markdown ? 'markdown' : 'text',
     save: path('save'),
     chart: path('chart'),
     from: path('from'),
+    publication:
+      publishTo === undefined ? undefined : { folder: publishTo, workloads: chosen, options: measuringOptions },
     settings: {
       directory: path('directory') ?? tmpdir(),
-      workloads: trace ? distinct([...(workloads ?? []), 'trace']) : distinct(workloads ?? DEFAULT_WORKLOADS),
+      workloads: chosen ?? DEFAULT_WORKLOADS,
+      quick: !groups?.some((group) => group !== DEFAULT_WORKLOADS && group.includes('short-runs')),
       peers: distinct(list('peers', names(PEERS, { all: PEERS, none: [] }))?.flat() ?? PEERS),
       install: !flags['no-install'],
       sizes: list('sizes', size(256 * MiB)),
@@ -155,9 +185,13 @@ export function parseArguments(args: string[], base: string): Arguments {
       concurrency: list('concurrency', integer(1, 4096)) ?? [1, 32],
       processes: one('processes', integer(1, 64)) ?? 4,
       repeats: one('repeats', integer(1, 100)) ?? 3,
+      runs: one('runs', integer(1, 100_000)) ?? 100,
       seed: one('seed', integer(0, 2 ** 32 - 1)) ?? 1,
       trace,
-      traceLimits: list('trace-limits', TRACE_LIMIT) ?? [{ entries: 500 }, { entries: 2000 }],
+      traceLimits: list('trace-limits', TRACE_LIMIT),
+      traceRuns: one('trace-runs', integer(2, 100_000)),
+      traceProcesses: one('trace-processes', integer(2, 64)),
+      repeatTrace: flags.repeats !== undefined,
       traceFifo: flags['trace-fifo'],
       profile: path('profile'),
     },

@@ -11,7 +11,7 @@ export interface Contender {
   package?: PeerPackage;
   /** What a finished write survives: `'power'` loss, the death of its `'process'`, or `'none'` of these. */
   durability: 'none' | 'process' | 'power';
-  evicts: 'LRU' | 'FIFO' | 'no';
+  evicts: 'LRU' | 'scan-resistant' | 'FIFO' | 'no';
   /** What a value is checked with when it is read. */
   checksum: string;
 }
@@ -19,10 +19,12 @@ export interface Contender {
 const LARDER = { own: true, durability: 'process', evicts: 'LRU', checksum: 'CRC-32' } as const;
 const CACACHE = { durability: 'process', evicts: 'no', checksum: 'SHA-512' } as const;
 const FLOOR = { durability: 'none', evicts: 'no', checksum: 'CRC-32' } as const;
+const UNSTORAGE = { name: 'unstorage', version: '1.17.6' };
 
 /** Each has an adapter of the same name in `adapters/`. */
 const CATALOGUE = {
   larder: { label: 'Larder', ...LARDER },
+  'scan-resistant': { label: 'Larder, scan-resistant', ...LARDER, evicts: 'scan-resistant' },
   cacache: { label: 'cacache', package: { name: 'cacache', version: '20.0.4' }, ...CACACHE },
   sqlite: {
     label: 'SQLite',
@@ -58,6 +60,11 @@ const CATALOGUE = {
     checksum: 'no',
   },
   'value-cache': { label: 'ValueCache', ...LARDER },
+  memoize: { label: 'memoize', ...LARDER },
+  'get-or-set': { label: 'getOrSet', ...LARDER },
+  'unstorage-larder': { label: "Larder's driver", package: UNSTORAGE, ...LARDER },
+  // It writes each file in place, so a kill can leave a part of a value.
+  'unstorage-fs': { label: 'fs driver', package: UNSTORAGE, durability: 'none', evicts: 'no', checksum: 'no' },
   'secure-cache': { label: 'SecureCache', ...LARDER, checksum: 'AES-GCM' },
   'larder-http': { label: 'HttpResponseCache', ...LARDER },
   'make-fetch-happen': {

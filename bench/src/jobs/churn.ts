@@ -1,5 +1,5 @@
 import { Data } from '../measure/data.js';
-import { skewedRandom } from '../measure/random.js';
+import { shuffled, skewedRandom } from '../measure/random.js';
 import type { Sample } from '../measure/sample.js';
 import { type Context, roomFor } from './context.js';
 import { Driver } from './driver.js';
@@ -24,6 +24,17 @@ export async function churn({ size, entries }: ChurnJob, context: Context): Prom
   // Untimed: a cache that has only just filled has no dead space to reclaim yet.
   await driver.rewrites(size, { count: entries }, draw);
   const full = driver.withDiskUsed(await driver.rewrites(size, { count: 2 * entries }, draw));
-  const mixed = driver.withDiskUsed(await driver.requests(3 * entries, () => ({ entry: draw(), size })));
-  return [{ ...empty, phase: 'set while empty' }, { ...full, phase: 'set when full' }, mixed];
+  const mixed = driver.withDiskUsed(await driver.requests(size, 3 * entries, draw));
+
+  const held: number[] = [];
+  for (const entry of shuffled(KEYS_PER_ENTRY * entries, context.seed)) {
+    if (await driver.store.get(data.key(entry))) held.push(entry);
+  }
+  const read = await driver.reads(size, { count: 2 * entries }, held);
+  return [
+    { ...empty, phase: 'set while empty' },
+    { ...full, phase: 'set when full' },
+    mixed,
+    { ...read, phase: 'read when full' },
+  ];
 }

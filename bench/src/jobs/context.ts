@@ -1,7 +1,8 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ContenderId } from '../contenders/catalogue.js';
-import type { OpenFetch, OpenStore, StoreOptions } from '../contenders/store.js';
+import type { Adapter } from '../contenders/load-adapter.js';
+import type { StoreOptions } from '../contenders/store.js';
 import { MiB } from '../units.js';
 
 /** What a job is told about the trial that it runs in. */
@@ -15,13 +16,19 @@ export interface Trial {
   processes: number;
   /** The address of the loopback HTTP server, for the jobs that need one. */
   origin?: string;
+  /** Where to save CPU profiles, less the ending. */
+  profile?: string;
 }
 
 export interface Context extends Trial {
-  /** A contender's adapter has the one of these that its workloads use. */
-  adapter: { open: OpenStore; openFetch: OpenFetch };
+  adapter: Adapter;
   /** Waits for the trial's other processes, and gives the number that each brought, by rank. */
   meet(value?: number): Promise<number[]>;
+  /** Waits until the process of the previous rank has called `passTurn`. The first rank follows the last. */
+  awaitTurn(): Promise<unknown>;
+  passTurn(): void;
+  /** Resolves when the trial's helper processes have died of SIGKILL. */
+  killHelpers(): Promise<unknown>;
 }
 
 export type Limits = Omit<StoreOptions, 'directory'>;

@@ -12,6 +12,8 @@ export interface Pace extends Budget {
 /** Which entry the nth operation of a phase is on. */
 type Pick = (index: number) => number;
 
+export const REQUESTS = 'read, set on a miss';
+
 export function assertStored(result: unknown): void {
   if (result === false) throw new Error('A write was refused');
 }
@@ -19,7 +21,7 @@ export function assertStored(result: unknown): void {
 /** Runs timed phases on one open store. */
 export class Driver {
   /** The entries that no longer hold the value of their own number. */
-  readonly #rewritten = new Map<number, { value: number; size: number }>();
+  readonly #rewritten = new Map<number, number>();
   #lastValue = 0;
 
   private constructor(
@@ -70,45 +72,38 @@ export class Driver {
       name: 'read',
       ...pace,
       operation: (index) => store.get(data.key(pick(index))),
-      check: (index, value) => data.check(pick(index), size, value),
+      check: (index, value) => this.#check(pick(index), size, value),
     });
   }
 
   /** Uses the store as an application would: read, and on a miss, set. */
-  async requests(
-    count: number,
-    request: (index: number) => { entry: number; size: number },
-    { trimEachMiss = false } = {},
-  ): Promise<Sample> {
-    const { store, data } = this;
+  async requests(size: number, count: number, pick: Pick): Promise<Sample> {
     let hits = 0;
-    let bytesStored = 0;
     const sample = await this.run({
-      name: 'read, set on a miss',
+      name: REQUESTS,
       count,
       operation: async (index) => {
-        const { entry, size } = request(index);
-        const actual = await store.get(data.key(entry));
-        if (actual) {
-          hits++;
-          const expected = this.#rewritten.get(entry) ?? { value: entry, size };
-          return data.check(expected.value, expected.size, actual);
-        }
-        assertStored(await this.#rewrite(entry, size));
-        bytesStored += size;
-        if (trimEachMiss) await store.trim?.();
+        const entry = pick(index);
+        const actual = await this.store.get(this.data.key(entry));
+        if (!actual) return assertStored(await this.#rewrite(entry, size));
+        hits++;
+        this.#check(entry, size, actual);
       },
     });
-    return { ...sample, hits, bytesStored };
+    return { ...sample, hits, bytesStored: (count - hits) * size };
   }
 
   withDiskUsed(sample: Sample): Sample {
     return { ...sample, diskUsed: diskUsed(this.directory) };
   }
 
+  #check(entry: number, size: number, actual: Uint8Array | undefined): void {
+    this.data.check(this.#rewritten.get(entry) ?? entry, size, actual);
+  }
+
   #rewrite(entry: number, size: number): unknown {
     const value = --this.#lastValue;
-    this.#rewritten.set(entry, { value, size });
+    this.#rewritten.set(entry, value);
     return this.store.set(this.data.key(entry), this.data.value(value, size));
   }
 }

@@ -1,11 +1,11 @@
 import { Data } from '../measure/data.js';
-import { measure } from '../measure/phase.js';
 import { retainedMemory } from '../measure/process-usage.js';
 import { shuffled } from '../measure/random.js';
 import type { Sample } from '../measure/sample.js';
 import type { Context } from './context.js';
-import { Driver, type Pace } from './driver.js';
+import type { Pace } from './driver.js';
 import type { Contents } from './fill.js';
+import { timeOpening } from './opening.js';
 import { warmUpPace } from './warm-up.js';
 
 export interface ReopenJob extends Contents {
@@ -14,23 +14,15 @@ export interface ReopenJob extends Contents {
 }
 
 /** Opens a filled cache in a new process, then reads and overwrites at random in it. */
-export async function reopen({ size, entries, limits, pace }: ReopenJob, context: Context): Promise<Sample[]> {
+export async function reopen(job: ReopenJob, context: Context): Promise<Sample[]> {
+  const { size, entries, pace } = job;
   const data = new Data(context.seed, size);
   const order = shuffled(entries, context.seed);
-  let driver!: Driver;
 
   const memoryBefore = retainedMemory();
-  const open = await measure({
-    name: 'open',
-    count: 1,
-    // Up to the first answer, so that opening lazily gains nothing.
-    async operation() {
-      driver = await Driver.open(context, data, limits);
-      data.check(0, size, await driver.store.get(data.key(0)));
-    },
-  });
+  const { driver, sample } = await timeOpening(job, context, data);
   const opened = driver.withDiskUsed({
-    ...open,
+    ...sample,
     memoryPerEntry: Math.max(0, retainedMemory() - memoryBefore) / entries,
   });
 

@@ -1,8 +1,7 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { Data } from '../measure/data.js';
 import { shuffled } from '../measure/random.js';
 import type { Sample } from '../measure/sample.js';
+import { entriesAdded, noteEntriesAdded } from './bookmark.js';
 import type { Context } from './context.js';
 import { Driver, type Pace } from './driver.js';
 import type { Contents } from './fill.js';
@@ -18,8 +17,7 @@ export interface RollingJob extends Contents {
  * It goes on where the previous trial stopped, since filling or copying such a cache takes far longer than measuring it.
  */
 export async function rolling({ size, entries, limits, pace }: RollingJob, context: Context): Promise<Sample[]> {
-  const bookmark = join(context.folder, 'oldest-entry');
-  let oldest = existsSync(bookmark) ? Number(readFileSync(bookmark, 'utf8')) : 0;
+  let oldest = entriesAdded(context);
   const driver = await Driver.open(context, new Data(context.seed, size), limits);
   const warmUp = warmUpPace(pace, size);
 
@@ -31,6 +29,6 @@ export async function rolling({ size, entries, limits, pace }: RollingJob, conte
   const nextEntry = (): number => entries + oldest++;
   await driver.sets(size, warmUp, nextEntry);
   const set = await driver.sets(size, pace, nextEntry);
-  writeFileSync(bookmark, `${oldest}`);
+  noteEntriesAdded(context, oldest);
   return [read, driver.withDiskUsed(set)];
 }

@@ -4,7 +4,7 @@ import type { Sample } from '../measure/sample.js';
 import { sum } from '../measure/statistics.js';
 import { type Context, roomFor } from './context.js';
 import { Driver, type Pace } from './driver.js';
-import { warmUpPace } from './warm-up.js';
+import { growHeap, warmUpPace } from './warm-up.js';
 
 export interface SetReadJob {
   kind: 'set-read';
@@ -43,6 +43,7 @@ async function round(
   const order = shuffled(sum(counts), context.seed + rank).map((place) => written[place] as number);
   const measuredSet = rank === 0 ? driver.withDiskUsed(set) : set;
 
+  if (subfolder === undefined) await growHeap(driver, size, reads, order.toReversed());
   await context.meet();
   const read = await driver.reads(size, reads, order);
   await context.meet();

@@ -30,6 +30,11 @@ export async function syncFiles(directory: string): Promise<void> {
   await Promise.all(Array.from({ length: 16 }, syncNext));
 }
 
+/** Gets a folder's files on to the disk, by one call for its whole file system where GNU sync is at hand. */
+export async function syncFolder(directory: string): Promise<void> {
+  if (process.platform !== 'linux' || spawnSync('sync', ['-f', directory]).status !== 0) await syncFiles(directory);
+}
+
 /** Drops these files, and no others, from the page cache. Node has no `posix_fadvise`; GNU dd has. */
 export async function dropFromPageCache(directory: string): Promise<void> {
   await syncFiles(directory);

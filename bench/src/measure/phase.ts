@@ -7,6 +7,8 @@ import type { Sample } from './sample.js';
 export interface Budget {
   count: number;
   duration?: number;
+  /** Ends the phase sooner. It is asked after every operation, with the number started so far. */
+  isDone?(operations: number): boolean;
 }
 
 export interface Phase<Result> extends Budget {
@@ -43,7 +45,7 @@ export async function measure<Result>(phase: Phase<Result>): Promise<Sample> {
       phase.check?.(index, result);
       const turn = loop.overdueTurn(now);
       if (turn) await turn;
-    } while (operations < phase.count && now < deadline);
+    } while (operations < phase.count && now < deadline && !phase.isDone?.(operations));
   }
 
   try {

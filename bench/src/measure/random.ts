@@ -6,7 +6,7 @@ export function scramble(integer: number): number {
 }
 
 /** Like `Math.random`, but repeatable. */
-function seededRandom(seed: number): () => number {
+export function seededRandom(seed: number): () => number {
   let counter = scramble(seed);
   return () => scramble(++counter) / 2 ** 32;
 }

@@ -1,8 +1,11 @@
 import { CONTENDERS } from '../contenders/catalogue.js';
 import { type Summary, spread } from '../measure/statistics.js';
-import { formatCount, formatDuration, formatNumber, formatSize } from '../units.js';
+import { formatCount, formatDuration, formatSize } from '../units.js';
+import { describeLimit, describeSharing } from '../workloads/scenario.js';
 import { cautions, describeEnvironment } from './environment.js';
-import { groupBy, type Measure, type Report, type Row, type Verdict } from './report.js';
+import { formatMeasured, formatPercent, formatRate, formatRatio, formatTarget } from './formats.js';
+import { type Curve, curvesOf } from './hit-ratios.js';
+import { groupBy, type Measure, type Omission, type Report, type Row, type Verdict } from './report.js';
 
 export interface Table {
   columns: { heading: string; align: 'left' | 'right' }[];
@@ -40,19 +43,8 @@ function medians(heading: string, measure: Measure, format: (value: number) => s
   return figures(heading, (row) => shown(row, measure, format));
 }
 
-function formatRatio(ratio: number): string {
-  return `${formatNumber(ratio)}x`;
-}
-
 function formatSpread(summary: Summary): string {
   return `±${Math.round(100 * spread(summary))}%`;
-}
-
-/** Opening happens once, so it is given as a time. */
-export function formatRate(row: Row): string {
-  const { median } = row.measures.rate;
-  if (row.phase === 'open') return formatDuration(1000 / median);
-  return `${row.rateUnit === 'bytes' ? formatSize(median) : formatNumber(median)}/s`;
 }
 
 const COLUMNS: Column[] = [
@@ -66,12 +58,18 @@ const COLUMNS: Column[] = [
       : formatRatio(leader.measures.rate.median / row.measures.rate.median),
   ),
   medians('hits', 'hits', formatCount),
-  medians('hit ratio', 'hitRatio', (ratio) => `${(100 * ratio).toFixed(1)}%`),
+  medians('hit ratio', 'hitRatio', formatPercent),
   medians('p50', 'latencyP50', formatDuration),
   medians('p99', 'latencyP99', formatDuration),
+  medians('slowest', 'latencyMax', formatDuration),
+  medians('load', 'loadTime', formatDuration),
+  medians('open', 'openTime', formatDuration),
+  medians('calls', 'callTime', formatDuration),
+  medians('close', 'closeTime', formatDuration),
   medians('loop p99', 'loopDelayP99', formatDuration),
   medians('loop max', 'loopDelayMax', formatDuration),
   medians('memory', 'peakMemory', formatSize),
+  medians('most', 'peakMemoryMax', formatSize),
   medians('an entry', 'memoryPerEntry', formatSize),
   medians('stored', 'bytesStored', formatSize),
   medians('written', 'bytesWritten', formatSize),
@@ -85,7 +83,13 @@ const LEGEND = [
   'rate: the median of the repeats; spread: half their range. p50, p99: latency of one call. loop: event-loop delay.',
   "lead: the first row's rate over this row's. Below 1x, Larder loses.",
   'memory: peak resident. stored: bytes of values set. written: bytes passed to the system. disk: allocated afterwards.',
+  'For short runs, rate is the mean time of a whole process and memory the mean peak; slowest and most are the worst.',
 ];
+
+export function describeFillLimit({ label, entriesHeld }: Row): string | undefined {
+  if (entriesHeld === undefined) return undefined;
+  return `${label} is slow to fill, so it held only ${formatCount(entriesHeld)} entries. Its cost does not depend on its size.`;
+}
 
 function scenarioSection(rows: [Row, ...Row[]]): Section {
   const cells = groupBy(rows, (row) => row.phase).flatMap((phase) =>
@@ -95,45 +99,77 @@ function scenarioSection(rows: [Row, ...Row[]]): Section {
   return {
     title: rows[0].scenario,
     table: { columns: COLUMNS.filter(isUsed), rows: cells.map((row) => row.filter(isUsed)) },
+    notes: rows.flatMap((row) => describeFillLimit(row) ?? []),
   };
 }
 
-const UNITS = { ratio: formatRatio, bytes: formatSize, milliseconds: formatDuration };
+const BAR_WIDTH = 50;
 
-function targetSection(verdicts: Verdict[]): Section {
-  const count = (status: Verdict['status']): string =>
-    `${verdicts.filter((verdict) => verdict.status === status).length} ${status}`;
+/** Drawn in eighths of a character, since the policies often differ by a point or two. */
+function bar(share: number): string {
+  const eighths = Math.round(8 * BAR_WIDTH * share);
+  return '█'.repeat(Math.floor(eighths / 8)) + ' ▏▎▍▌▋▊▉'.charAt(eighths % 8).trim();
+}
+
+function hitRatioSection({ trace, comparisons }: Curve): Section {
   return {
-    title: `Targets: ${count('met')}, ${count('missed')}, ${count('not measured')}`,
+    title: `Hit ratio against cache size: ${trace}`,
     table: {
       columns: [
-        { heading: 'what', align: 'left' },
-        { heading: 'measured', align: 'right' },
-        { heading: 'target', align: 'left' },
-        { heading: 'result', align: 'left' },
+        { heading: 'cache', align: 'left' },
+        { heading: 'policy', align: 'left' },
+        { heading: 'misses saved', align: 'right' },
+        { heading: 'hit ratio', align: 'right' },
+        { heading: '', align: 'left' },
       ],
-      rows: verdicts.map(({ name, unit, bound, target, measured, status }) => [
-        name,
-        measured === undefined ? '' : UNITS[unit](measured),
-        `${bound} ${UNITS[unit](target)}`,
-        status === 'missed' ? 'MISSED' : status,
+      rows: comparisons.flatMap(({ parameters, lru, scanResistant, missesSaved }) => [
+        [`${describeLimit(parameters)} ${describeSharing(parameters)}`.trim(), 'LRU', '', formatPercent(lru), bar(lru)],
+        ['', 'scan-resistant', formatPercent(missesSaved), formatPercent(scanResistant), bar(scanResistant)],
       ]),
     },
   };
 }
 
+function targetSection(verdicts: Verdict[]): Section {
+  const count = (status: Verdict['status']): string =>
+    `${verdicts.filter((verdict) => verdict.status === status).length} ${status}`;
+  const rows = verdicts
+    .filter(({ status }) => status !== 'not measured')
+    .map((one) => [one.name, formatMeasured(one), formatTarget(one), one.status === 'missed' ? 'MISSED' : one.status]);
+  const columns: Table['columns'] = [
+    { heading: 'what', align: 'left' },
+    { heading: 'measured', align: 'right' },
+    { heading: 'target', align: 'left' },
+    { heading: 'result', align: 'left' },
+  ];
+  return {
+    title: `Targets: ${count('met')}, ${count('missed')}, ${count('not measured')}`,
+    table: rows.length > 0 ? { columns, rows } : undefined,
+    notes: rows.length < verdicts.length ? ['"--workloads all" measures every target.'] : [],
+  };
+}
+
+export function describeOmission({ kind, contender, scenario, reason }: Omission): string {
+  return `${CONTENDERS[contender].label} ${kind}${scenario ? ` (${scenario})` : ''}: ${reason}`;
+}
+
+/** What follows from the rows. */
+export function closingSections({ rows, omissions, targets }: Report): Section[] {
+  return [
+    ...curvesOf(rows).map(hitRatioSection),
+    ...(omissions.length > 0 ? [{ title: 'Left out', notes: omissions.map(describeOmission) }] : []),
+    targetSection(targets),
+  ];
+}
+
 export function sectionsOf(report: Report): Section[] {
-  const { command, startedAt, duration, repeats, seed, environment, rows, omissions, targets } = report;
+  const { command, startedAt, duration, repeats, seed, environment, rows } = report;
   const packages = [...new Set(rows.flatMap((row) => row.package ?? []))];
-  const leftOut = omissions.map(
-    ({ kind, contender, scenario, reason }) =>
-      `${CONTENDERS[contender].label} ${kind}${scenario ? ` (${scenario})` : ''}: ${reason}`,
-  );
   return [
     {
       title: 'The run',
       notes: [
-        command,
+        ...command.split(/; (?=npm run bench)/),
         describeEnvironment(environment),
         `${startedAt.slice(0, 10)}, seed ${seed}, ${repeats} ${repeats === 1 ? 'repeat' : 'repeats'}, ${formatDuration(duration)} in all`,
         ...(packages.length > 0 ? [`Peers: ${packages.join(', ')}`] : []),
@@ -142,7 +178,6 @@ export function sectionsOf(report: Report): Section[] {
     },
     { title: 'Columns', notes: LEGEND },
     ...groupBy(rows, (row) => `${row.workload} ${row.scenario}`).map(scenarioSection),
-    ...(leftOut.length > 0 ? [{ title: 'Left out', notes: leftOut }] : []),
-    targetSection(targets),
+    ...closingSections(report),
   ];
 }

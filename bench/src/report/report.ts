@@ -24,7 +24,11 @@ export interface Report {
 export interface Row {
   workload: string;
   scenario: string;
+  /** Names the trace that was replayed. */
+  trace?: string;
   parameters: Parameters;
+  /** The entries that the contender held, where it was too slow to fill with those of the scenario. */
+  entriesHeld?: number;
   phase: string;
   contender: ContenderId;
   label: string;
@@ -53,7 +57,9 @@ export interface Verdict {
   unit: 'ratio' | 'bytes' | 'milliseconds';
   bound: 'at least' | 'more than' | 'at most' | 'under';
   target: number;
+  /** Of several runs, the worst. */
   measured?: number;
+  byRun?: number[];
   status: 'met' | 'missed' | 'not measured';
 }
 
@@ -61,9 +67,15 @@ const MEASURES = {
   duration: (sample) => sample.duration,
   latencyP50: (sample) => sample.latencyP50,
   latencyP99: (sample) => sample.latencyP99,
+  latencyMax: (sample) => sample.latencyMax,
+  loadTime: (sample) => sample.loadTime,
+  openTime: (sample) => sample.openTime,
+  callTime: (sample) => sample.callTime,
+  closeTime: (sample) => sample.closeTime,
   loopDelayP99: (sample) => sample.loopDelayP99,
   loopDelayMax: (sample) => sample.loopDelayMax,
   peakMemory: (sample) => sample.peakMemory,
+  peakMemoryMax: (sample) => sample.peakMemoryMax,
   memoryPerEntry: (sample) => sample.memoryPerEntry,
   diskUsed: (sample) => sample.diskUsed,
   bytesStored: (sample) => sample.bytesStored || undefined,
@@ -79,24 +91,30 @@ export function quotient(dividend: number | undefined, divisor: number | undefin
   return dividend === undefined || !divisor ? undefined : dividend / divisor;
 }
 
+export function measuresOf({ samples, rateUnit, parameters }: Omit<Row, 'measures'>): Row['measures'] {
+  const rates = samples.map(
+    ({ operations, duration }) => (1000 * (rateUnit === 'bytes' ? (parameters.size ?? 0) : operations)) / duration,
+  );
+  const measures: Row['measures'] = { rate: summarize(rates) };
+  for (const [name, measure] of Object.entries(MEASURES)) {
+    const values = samples.map(measure).filter((value) => value !== undefined);
+    if (values.length > 0) measures[name as Measure] = summarize(values);
+  }
+  return measures;
+}
+
 /** `trials` has, for each repeat, a sample for each phase. */
 export function rowsOf(scenario: Scenario, contender: ContenderId, trials: Sample[][]): Row[] {
   const { label, package: peer, durability, evicts, checksum } = CONTENDERS[contender];
-  const { workload, title, parameters, streamed } = scenario;
+  const { workload, title, trace, parameters, streamed, fillLimits } = scenario;
+  const fillLimit = fillLimits?.[contender] ?? Infinity;
   return (trials[0] ?? []).map(({ phase }, index) => {
-    const samples = trials.map((trial) => trial[index] as Sample);
-    const rates = samples.map(
-      ({ operations, duration }) => (1000 * (streamed ? (parameters.size ?? 0) : operations)) / duration,
-    );
-    const measures: Row['measures'] = { rate: summarize(rates) };
-    for (const [name, measure] of Object.entries(MEASURES)) {
-      const values = samples.map(measure).filter((value) => value !== undefined);
-      if (values.length > 0) measures[name as Measure] = summarize(values);
-    }
-    return {
+    const row: Omit<Row, 'measures'> = {
       workload,
       scenario: title,
+      trace,
       parameters,
+      entriesHeld: fillLimit < (parameters.entries ?? 0) ? fillLimit : undefined,
       phase,
       contender,
       label,
@@ -105,9 +123,9 @@ export function rowsOf(scenario: Scenario, contender: ContenderId, trials: Sampl
       evicts,
       checksum,
       rateUnit: streamed ? 'bytes' : 'operations',
-      measures,
-      samples,
+      samples: trials.map((trial) => trial[index] as Sample),
     };
+    return { ...row, measures: measuresOf(row) };
   });
 }
 

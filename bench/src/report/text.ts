@@ -1,6 +1,5 @@
 import { printable } from '../errors.js';
-import { sectionsOf, type Table } from './document.js';
-import type { Report } from './report.js';
+import type { Section, Table } from './document.js';
 
 function tableLines({ columns, rows }: Table): string[] {
   const cells = [columns.map(({ heading }) => heading), ...rows];
@@ -13,8 +12,8 @@ function tableLines({ columns, rows }: Table): string[] {
   );
 }
 
-export function toText(report: Report): string {
-  const blocks = sectionsOf(report).map(({ title, table, notes = [] }) => {
+export function toText(sections: Section[]): string {
+  const blocks = sections.map(({ title, table, notes = [] }) => {
     const lines = [...(table ? tableLines(table) : []), ...notes];
     return [title, ...lines.map((line) => `  ${line}`)].map(printable).join('\n');
   });

@@ -1,13 +1,16 @@
 import { join } from 'node:path';
 import { CONTENDERS, type ContenderId } from '../contenders/catalogue.js';
-import { install, isInstalled } from '../contenders/peer-packages.js';
+import { install, isInstalled } from '../contenders/install.js';
 import { messageOf, UnsupportedError } from '../errors.js';
 import { bulkOf, type Job } from '../jobs/job.js';
-import type { Sample } from '../measure/sample.js';
-import { type Omission, type Row, rowsOf } from '../report/report.js';
-import { GiB } from '../units.js';
-import type { Scenario } from '../workloads/scenario.js';
+import { partsOf } from '../jobs/replay.js';
+import { syncFolder } from '../measure/files.js';
+import { concatenate, type Sample } from '../measure/sample.js';
+import { groupBy, type Omission, type Row, rowsOf } from '../report/report.js';
+import { formatCount, GiB } from '../units.js';
+import { jobOf, type Scenario } from '../workloads/scenario.js';
 import type { Settings } from '../workloads/settings.js';
+import { Fixtures, type Need } from './fixtures.js';
 import { type Origin, startOrigin } from './origin.js';
 import { schedule, type Turn } from './schedule.js';
 import { runTrial, type TrialOptions } from './trial.js';
@@ -24,36 +27,53 @@ export interface Observer {
 export interface Outcome {
   rows: Row[];
   omissions: Omission[];
+  startedAt: string;
+  duration: number;
 }
 
-/** One contender in one scenario. */
-interface Standing {
-  trials: Sample[][];
-  /** A folder with a filled cache, for the jobs that start from one. */
-  fixture?: string;
-  withdrawn?: boolean;
+/** The workloads of one report, each a list of scenarios. */
+export interface Batch {
+  workloads: Scenario[][];
+  onDone(outcome: Outcome): void;
 }
 
-/** Runs the workloads, each a list of scenarios, in a fresh subfolder that is gone afterwards. */
-export async function runWorkloads(
-  workloads: Scenario[][],
+/** Runs the batches in a fresh subfolder that is gone afterwards. They share their filled caches. */
+export async function runBatches(
+  batches: Batch[],
   settings: Settings,
   observer: Observer,
   signal: AbortSignal,
-): Promise<Outcome> {
+): Promise<void> {
   const workspace = await Workspace.create(settings.directory);
   let origin: Origin | undefined;
   try {
-    if (workloads.flat().some(({ job }) => job.kind === 'http')) origin = await startOrigin(settings.seed);
-    return await new Runner(workspace, origin, settings, observer, signal).run(workloads);
+    if (batches.flatMap(scenariosOf).some(({ job }) => job.kind === 'http')) origin = await startOrigin(settings.seed);
+    await new Runner(workspace, origin, settings, observer, signal).run(batches);
   } finally {
     origin?.close();
     await workspace.remove();
   }
 }
 
+function scenariosOf({ workloads }: Batch): Scenario[] {
+  return workloads.flat();
+}
+
+function contendersOf(batch: Batch): ContenderId[] {
+  return [...new Set(scenariosOf(batch).flatMap(({ contenders }) => contenders))];
+}
+
+function needOf({ scenario, contender }: Turn): Need | undefined {
+  const job = jobOf(scenario, contender);
+  if (!('entries' in job && 'limits' in job)) return undefined;
+  const { size, entries, limits } = job;
+  const inPlace = job.kind === 'rolling' || scenario.fillLimits?.[contender] !== undefined;
+  return { contender, contents: { size, entries, limits }, inPlace };
+}
+
 class Runner {
-  readonly #outcome: Outcome = { rows: [], omissions: [] };
+  /** Why a peer cannot take part at all. */
+  readonly #absences = new Map<ContenderId, Omission>();
   #done = 0;
   #total = 0;
 
@@ -65,23 +85,34 @@ class Runner {
     private readonly signal: AbortSignal,
   ) {}
 
-  async run(workloads: Scenario[][]): Promise<Outcome> {
-    const ready = new Set<ContenderId>();
-    for (const id of new Set(workloads.flat().flatMap(({ contenders }) => contenders))) {
-      if (await this.#prepare(id)) ready.add(id);
-    }
-    const schedules = workloads.map((scenarios) =>
-      schedule(scenarios, this.settings.repeats).filter(({ contender }) => ready.has(contender)),
+  async run(batches: Batch[]): Promise<void> {
+    for (const id of new Set(batches.flatMap(contendersOf))) await this.#prepare(id);
+    const turns = batches.flatMap(({ workloads }) => workloads.flatMap((scenarios) => this.#turnsOf(scenarios)));
+    const fixtures = new Fixtures(
+      this.workspace,
+      turns.flatMap((turn) => needOf(turn) ?? []),
     );
-    this.#total = schedules.flat().length;
-    for (const turns of schedules) await this.#runWorkload(turns);
-    return this.#outcome;
+    this.#total = fixtures.count + turns.length;
+    if (fixtures.count > 0) await fixtures.fillAll((need, folder) => this.#fill(need, folder));
+
+    for (const batch of batches) {
+      const startedAt = new Date().toISOString();
+      const start = performance.now();
+      const omissions = contendersOf(batch).flatMap((id) => this.#absences.get(id) ?? []);
+      const rows: Row[] = [];
+      for (const scenarios of batch.workloads) rows.push(...(await this.#runWorkload(scenarios, fixtures, omissions)));
+      batch.onDone({ rows, omissions, startedAt, duration: performance.now() - start });
+    }
   }
 
-  /** Installs a peer if need be, and tells whether it can take part. */
-  async #prepare(contender: ContenderId): Promise<boolean> {
+  #turnsOf(scenarios: Scenario[]): Turn[] {
+    return schedule(scenarios, this.settings.repeats).filter(({ contender }) => !this.#absences.has(contender));
+  }
+
+  /** Installs a peer if need be, and finds out whether it can take part. */
+  async #prepare(contender: ContenderId): Promise<void> {
     const peer = CONTENDERS[contender].package;
-    if (!peer) return true;
+    if (!peer) return;
     try {
       if (!isInstalled(peer)) {
         if (!this.settings.install) throw new Error('it is not installed, and --no-install was given');
@@ -89,53 +120,62 @@ class Runner {
         await install(peer, this.signal);
       }
       await this.#runJob({ kind: 'probe' }, contender, await this.workspace.newFolder());
-      return true;
     } catch (error) {
       this.signal.throwIfAborted();
-      this.#outcome.omissions.push({ kind: 'skipped', contender, reason: messageOf(error) });
-      return false;
+      this.#absences.set(contender, { kind: 'skipped', contender, reason: messageOf(error) });
     }
   }
 
-  async #runWorkload(turns: Turn[]): Promise<void> {
-    const standings = new Map<Scenario, Map<ContenderId, Standing>>();
-    for (const turn of turns) {
-      const { scenario, contender } = turn;
-      const ofScenario = standings.get(scenario) ?? new Map<ContenderId, Standing>();
-      const standing = ofScenario.get(contender) ?? { trials: [] };
-      standings.set(scenario, ofScenario.set(contender, standing));
-      this.observer.progress(this.#done++, this.#total, `${scenario.title}: ${CONTENDERS[contender].label}`);
-      if (!standing.withdrawn) await this.#takeTurn(turn, standing);
-    }
-    for (const [scenario, ofScenario] of standings) {
-      for (const [contender, { trials, fixture, withdrawn }] of ofScenario) {
-        if (!withdrawn) this.#outcome.rows.push(...rowsOf(scenario, contender, trials));
-        if (fixture) await this.workspace.remove(fixture);
+  #fill({ contender, contents }: Need, folder: string): Promise<unknown> {
+    const text = `Filling ${CONTENDERS[contender].label} with ${formatCount(contents.entries)} entries`;
+    this.observer.progress(this.#done++, this.#total, text);
+    return this.#runJob({ kind: 'fill', ...contents }, contender, folder);
+  }
+
+  async #runWorkload(scenarios: Scenario[], fixtures: Fixtures, omissions: Omission[]): Promise<Row[]> {
+    const nameOf = ({ scenario, contender }: Turn): string => `${scenario.title}: ${CONTENDERS[contender].label}`;
+    const withdrawn = new Set<string>();
+    const trials: (Turn & { samples: Sample[] })[] = [];
+    for (const turn of this.#turnsOf(scenarios)) {
+      this.observer.progress(this.#done++, this.#total, nameOf(turn));
+      if (withdrawn.has(nameOf(turn))) continue;
+      try {
+        const repeat = 1 + trials.filter((trial) => nameOf(trial) === nameOf(turn)).length;
+        trials.push({ ...turn, samples: await this.#takeTurn(turn, repeat, fixtures) });
+      } catch (error) {
+        this.signal.throwIfAborted();
+        withdrawn.add(nameOf(turn));
+        const kind = error instanceof UnsupportedError ? 'skipped' : 'failed';
+        omissions.push({ kind, contender: turn.contender, scenario: turn.scenario.title, reason: messageOf(error) });
       }
     }
+    return groupBy(trials, nameOf).flatMap((group) => {
+      const [first] = group;
+      const samples = group.map((trial) => trial.samples);
+      return withdrawn.has(nameOf(first)) ? [] : rowsOf(first.scenario, first.contender, samples);
+    });
   }
 
-  async #takeTurn({ scenario, contender }: Turn, standing: Standing): Promise<void> {
-    const { job, title, parameters } = scenario;
-    let folder: string | undefined;
+  async #takeTurn(turn: Turn, repeat: number, fixtures: Fixtures): Promise<Sample[]> {
+    const { scenario, contender } = turn;
+    const job = jobOf(scenario, contender);
+    const need = needOf(turn);
+    const taken = need && (await fixtures.take(need));
+    const folder = taken?.folder ?? (await this.workspace.newFolder());
     try {
-      if ((job.kind === 'reopen' || job.kind === 'cold-read' || job.kind === 'rolling') && !standing.fixture) {
-        standing.fixture = await this.workspace.newFolder();
-        await this.#runJob({ ...job, kind: 'fill' }, contender, standing.fixture);
-      }
-      folder = job.kind === 'rolling' ? (standing.fixture as string) : await this.workspace.newFolder(standing.fixture);
-      const name = `${contender} ${title} ${standing.trials.length + 1}`.replace(/\W+/g, '-');
+      const name = `${contender} ${scenario.title} ${repeat}`.replace(/\W+/g, '-');
       const profile = this.settings.profile && join(this.settings.profile, name);
-      const { processes = 1 } = parameters;
+      const { processes = 1 } = scenario.parameters;
+      const options = { processes, profile, helpers: job.kind === 'busy-writer' ? 1 : 0 };
+      // Short runs sync as they close, and would wait for what earlier trials have left unwritten.
+      if (job.kind === 'short-runs') await syncFolder(this.workspace.root);
       await this.workspace.primePageCache(Math.min(1.25 * bulkOf(job, processes), MOST_PRIMED));
-      standing.trials.push(await this.#runJob(job, contender, folder, { processes, profile }));
-    } catch (error) {
-      this.signal.throwIfAborted();
-      standing.withdrawn = true;
-      const kind = error instanceof UnsupportedError ? 'skipped' : 'failed';
-      this.#outcome.omissions.push({ kind, contender, scenario: title, reason: messageOf(error) });
+      if (job.kind !== 'replay') return await this.#runJob(job, contender, folder, options);
+      const parts: Sample[] = [];
+      for (const part of partsOf(job)) parts.push(...(await this.#runJob(part, contender, folder, options)));
+      return [concatenate(parts)];
     } finally {
-      if (folder && folder !== standing.fixture) await this.workspace.remove(folder);
+      if (!taken || taken.isCopy) await this.workspace.remove(folder);
     }
   }
 

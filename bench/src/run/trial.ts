@@ -1,62 +1,72 @@
 import { type ChildProcess, fork } from 'node:child_process';
-import { basename, dirname } from 'node:path';
+import { join } from 'node:path';
 import { UnsupportedError } from '../errors.js';
 import type { Trial } from '../jobs/context.js';
 import type { Job } from '../jobs/job.js';
+import { profilingFlags } from '../measure/profile.js';
 import { combine, type Sample } from '../measure/sample.js';
-import type { Assignment, WorkerMessage } from './messages.js';
+import type { Assignment, Request, WorkerMessage } from './messages.js';
 
-const WORKER = new URL('worker.js', import.meta.url);
+const WORKER = join(__dirname, 'worker.js');
+
+// With this variable Node reads all its certificates as it starts, which takes longer than a whole short run.
+const { NODE_EXTRA_CA_CERTS: _, ...ENVIRONMENT } = process.env;
 
 export interface TrialOptions extends Omit<Trial, 'rank'> {
   signal: AbortSignal;
-  /** Where to save a CPU profile of each process, less the ending. */
-  profile?: string;
+  /** Further processes, ranked last, that are not measured and work until they are killed. */
+  helpers?: number;
 }
 
 /** Runs a job in new processes and gives a sample for each of its phases. The processes are gone when it settles. */
-export async function runTrial(job: Job, { signal, profile, ...trial }: TrialOptions): Promise<Sample[]> {
+export async function runTrial(job: Job, { signal, helpers = 0, ...trial }: TrialOptions): Promise<Sample[]> {
   signal.throwIfAborted();
-  const workers = Array.from({ length: trial.processes }, (_, rank) =>
+  const { processes, profile } = trial;
+  const workers = Array.from({ length: processes + helpers }, (_, rank) =>
     fork(WORKER, {
-      execArgv: ['--expose-gc', ...(profile ? profilingFlags(`${profile}-${rank}.cpuprofile`) : [])],
+      env: ENVIRONMENT,
+      execArgv: ['--expose-gc', ...(profile ? profilingFlags(`${profile}-${rank}`) : [])],
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
     }),
   );
-  const stopAll = (): void => {
-    for (const worker of workers) worker.kill('SIGKILL');
-  };
-  signal.addEventListener('abort', stopAll);
+  function killFrom(rank: number): void {
+    for (const worker of workers.slice(rank)) worker.kill('SIGKILL');
+  }
+  const killAll = (): void => killFrom(0);
+  signal.addEventListener('abort', killAll);
 
   let arrivals: number[] = [];
-  function arrive(rank: number, value: number): void {
-    arrivals[rank] = value;
-    if (Object.keys(arrivals).length < workers.length) return;
-    for (const worker of workers) worker.send(arrivals);
-    arrivals = [];
+  function serve(rank: number, request: Request): void {
+    if (request.type === 'pass-turn') {
+      workers[(rank + 1) % processes]?.send([]);
+    } else if (request.type === 'kill-helpers') {
+      killFrom(processes);
+      Promise.allSettled(results.slice(processes)).then(() => workers[rank]?.send([]));
+    } else {
+      arrivals[rank] = request.value;
+      if (Object.keys(arrivals).length < workers.length) return;
+      for (const worker of workers) worker.send(arrivals);
+      arrivals = [];
+    }
   }
 
   const results = workers.map((worker, rank) => {
     worker.send({ job, trial: { ...trial, rank } } satisfies Assignment);
-    return resultOf(worker, (value) => arrive(rank, value));
+    return resultOf(worker, rank >= processes, (request) => serve(rank, request));
   });
   try {
-    const byWorker = await Promise.all(results);
+    const measured = Promise.all(results.slice(0, processes)).finally(killAll);
+    const [byWorker] = await Promise.all([measured, ...results.slice(processes)]);
     return (byWorker[0] ?? []).map((_, phase) => combine(byWorker.map((samples) => samples[phase] as Sample)));
   } finally {
-    stopAll();
+    killAll();
     await Promise.allSettled(results);
-    signal.removeEventListener('abort', stopAll);
+    signal.removeEventListener('abort', killAll);
   }
 }
 
-/** Node puts the name inside the folder, even if the name is an absolute path. */
-function profilingFlags(path: string): string[] {
-  return ['--cpu-prof', `--cpu-prof-dir=${dirname(path)}`, `--cpu-prof-name=${basename(path)}`];
-}
-
-function resultOf(worker: ChildProcess, onMeet: (value: number) => void): Promise<Sample[]> {
+function resultOf(worker: ChildProcess, isHelper: boolean, onRequest: (request: Request) => void): Promise<Sample[]> {
   return new Promise((resolve, reject) => {
     let samples: Sample[] | undefined;
     let failure: Error | undefined;
@@ -65,8 +75,8 @@ function resultOf(worker: ChildProcess, onMeet: (value: number) => void): Promis
       stderr += chunk;
     });
     worker.on('message', (message: WorkerMessage) => {
-      if (message.type === 'meet') onMeet(message.value);
-      else if (message.type === 'done') samples = message.samples;
+      if (message.type === 'done') samples = message.samples;
+      else if (message.type !== 'failed') onRequest(message);
       else failure = new (message.unsupported ? UnsupportedError : Error)(message.message);
     });
     worker.on('error', (error) => {
@@ -74,6 +84,7 @@ function resultOf(worker: ChildProcess, onMeet: (value: number) => void): Promis
     });
     worker.on('close', (code, signal) => {
       if (samples) return resolve(samples);
+      if (isHelper && worker.killed && !failure) return resolve([]);
       const lastWords = /^.*(Error|ERROR).*$/m.exec(stderr)?.[0] ?? '';
       reject(failure ?? new Error(`Its process ended with ${signal ?? `code ${code}`}. ${lastWords}`.trim()));
     });

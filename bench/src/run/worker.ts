@@ -1,13 +1,33 @@
 // The process that one contender runs one job in.
-import { once } from 'node:events';
+import { on } from 'node:events';
+import { loadAdapter } from '../contenders/load-adapter.js';
 import { messageOf, UnsupportedError } from '../errors.js';
 import { runJob } from '../jobs/job.js';
-import type { Assignment, WorkerMessage } from './messages.js';
+import type { Sample } from '../measure/sample.js';
+import type { Assignment, Request, WorkerMessage } from './messages.js';
 
-async function meet(value = 0): Promise<number[]> {
-  process.send?.({ type: 'meet', value } satisfies WorkerMessage);
-  const [values] = await once(process, 'message');
-  return values;
+// A queue, because a message can arrive before the job has begun to wait for it.
+const inbox = on(process, 'message');
+
+async function receive<Message>(): Promise<Message> {
+  return (await inbox.next()).value[0];
+}
+
+function ask(request: Request): Promise<number[]> {
+  process.send?.(request);
+  return receive();
+}
+
+async function work(): Promise<Sample[]> {
+  const { job, trial } = await receive<Assignment>();
+  return runJob(job, {
+    ...trial,
+    adapter: loadAdapter(trial.contender),
+    meet: (value = 0) => ask({ type: 'meet', value }),
+    awaitTurn: receive,
+    passTurn: () => process.send?.({ type: 'pass-turn' } satisfies Request),
+    killHelpers: () => ask({ type: 'kill-helpers' }),
+  });
 }
 
 /** The store is left unclosed: closing would only sync files that are about to be deleted. */
@@ -16,10 +36,7 @@ function finish(message: WorkerMessage): void {
 }
 
 process.on('disconnect', () => process.exit(1));
-try {
-  const [{ job, trial }] = (await once(process, 'message')) as [Assignment];
-  const adapter = await import(`../contenders/adapters/${trial.contender}.js`);
-  finish({ type: 'done', samples: await runJob(job, { ...trial, adapter, meet }) });
-} catch (error) {
-  finish({ type: 'failed', message: messageOf(error), unsupported: error instanceof UnsupportedError });
-}
+work().then(
+  (samples) => finish({ type: 'done', samples }),
+  (error) => finish({ type: 'failed', message: messageOf(error), unsupported: error instanceof UnsupportedError }),
+);

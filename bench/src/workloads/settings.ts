@@ -6,6 +6,8 @@ export type TraceLimit = { entries: number } | { bytes: number };
 export interface Settings {
   directory: string;
   workloads: string[];
+  /** This is the default run, which leaves out the slow scenarios of its workloads. */
+  quick: boolean;
   peers: ContenderId[];
   sizes?: number[];
   streamSize?: number;
@@ -16,9 +18,17 @@ export interface Settings {
   concurrency: number[];
   processes: number;
   repeats: number;
+  /** Short runs in a row. */
+  runs: number;
   seed: number;
   trace?: string;
-  traceLimits: TraceLimit[];
+  traceLimits?: TraceLimit[];
+  /** Also cut the trace into this many short runs. */
+  traceRuns?: number;
+  /** Also deal the trace out to this many processes. */
+  traceProcesses?: number;
+  /** `--repeats` was given. Without it a trace is replayed once, since its hits are the same every time. */
+  repeatTrace: boolean;
   traceFifo: boolean;
   install: boolean;
   profile?: string;

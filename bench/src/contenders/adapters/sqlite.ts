@@ -36,6 +36,7 @@ export const open: OpenStore = ({ directory, maxSize, maxEntries }) => {
     CREATE TABLE IF NOT EXISTS entries (id INTEGER PRIMARY KEY, key TEXT UNIQUE, used INTEGER, size INTEGER);
     CREATE INDEX IF NOT EXISTS entries_by_use ON entries (used);
     CREATE TABLE IF NOT EXISTS blobs (id INTEGER PRIMARY KEY, value BLOB);
+    CREATE TABLE IF NOT EXISTS totals (id INTEGER PRIMARY KEY, count INTEGER, size INTEGER);
   `);
   const findEntry = database.prepare('SELECT id, size FROM entries WHERE key = ?');
   const oldestEntry = database.prepare('SELECT id, size FROM entries ORDER BY used LIMIT 1');
@@ -43,7 +44,6 @@ export const open: OpenStore = ({ directory, maxSize, maxEntries }) => {
   const updateEntry = database.prepare('UPDATE entries SET used = ?, size = ? WHERE id = ?');
   const touchEntry = database.prepare('UPDATE entries SET used = ? WHERE id = ?');
   const deleteEntry = database.prepare('DELETE FROM entries WHERE id = ?');
-  const countEntries = database.prepare('SELECT count(*) AS count, total(size) AS size FROM entries');
   const findBlob = database.prepare('SELECT id, value FROM entries JOIN blobs USING (id) WHERE key = ?');
   const insertBlob = database.prepare('INSERT INTO blobs (id, value) VALUES (?, ?)');
   const updateBlob = database.prepare('UPDATE blobs SET value = ? WHERE id = ?');
@@ -51,10 +51,11 @@ export const open: OpenStore = ({ directory, maxSize, maxEntries }) => {
 
   let clock = Date.now() * 1000;
   // Kept in memory, which spares SQLite a page write for each set but counts only this process's writes.
+  // `close` saves them, so that the next process need not count the rows.
   let totals: Totals | undefined;
 
   function put(key: string, value: Buffer): void {
-    totals ??= countEntries.get() as Totals;
+    totals ??= database.prepare('SELECT count, size FROM totals').get<Totals>() ?? { count: 0, size: 0 };
     const previous = findEntry.get<Entry>(key);
     if (previous) {
       updateEntry.run(++clock, value.length, previous.id);
@@ -86,6 +87,9 @@ export const open: OpenStore = ({ directory, maxSize, maxEntries }) => {
     settle() {
       for (const pragma of CHECKPOINT_WITHOUT_SYNC) database.pragma(pragma);
     },
-    close: () => database.close(),
+    close() {
+      if (totals) database.prepare('REPLACE INTO totals VALUES (1, ?, ?)').run(totals.count, totals.size);
+      database.close();
+    },
   };
 };
