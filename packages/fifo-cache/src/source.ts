@@ -57,8 +57,18 @@ export function adopt(source: FileSource): Source {
 function checkUnread(source: object): void {
   const stream = source as Readable & { locked?: boolean; emittedEnd?: boolean };
   const hasEnded = stream.readableEnded || stream.emittedEnd;
-  if (!hasEnded && !stream.locked && !Readable.isDisturbed(stream) && !usedIterators.has(source)) return;
+  if (!hasEnded && !stream.locked && !isDisturbed(source) && !usedIterators.has(source)) return;
   throw sourceFailure(stream.errored ?? new Error('it was already read from, or closed. Pass a fresh one'));
+}
+
+function isDisturbed(source: object): boolean {
+  if (!process.versions.deno || !(source instanceof ReadableStream)) return Readable.isDisturbed(source as Readable);
+  // Deno tells only by refusing such a stream as a body.
+  try {
+    return new Response(source).bodyUsed;
+  } catch {
+    return true;
+  }
 }
 
 function sourceFailure(cause: unknown): FifoCacheError {

@@ -14,15 +14,28 @@ function folderFor(context) {
   return folder;
 }
 
-function assertNoTrace(context, program, ...args) {
+function resultOf(context, program, ...args) {
   const env = { ...process.env, DENO_DIR: folderFor(context), DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' };
-  const output = execFileSync(program, [...args, folderFor(context)], { encoding: 'utf8', env });
-  assert.deepEqual(JSON.parse(output), { stored: ['ab', 'cd'], faults: [], traces: [] });
+  return JSON.parse(execFileSync(program, [...args, folderFor(context)], { encoding: 'utf8', env }));
+}
+
+function assertNoTrace(context, ...command) {
+  assert.deepEqual(resultOf(context, ...command), { stored: ['ab', 'cd'], faults: [], traces: [] });
 }
 
 test('on Bun', (context) => assertNoTrace(context, 'bun', 'main.cjs'));
 
 test('on Deno', (context) => assertNoTrace(context, 'deno', 'run', '--allow-all', 'main.cjs'));
+
+for (const [program, ...args] of [['bun'], ['deno', 'run', '--allow-all']]) {
+  test(`${program} stores whole streams only`, (context) => {
+    const outcomes = resultOf(context, program, ...args, 'streams.cjs');
+    assert.deepEqual(outcomes, [
+      [6, 'ERR_INVALID_ARGUMENT', 6, 6, 'ERR_INVALID_ARGUMENT'],
+      [6, 'ERR_SOURCE_FAILED', 6, 6, 'ERR_SOURCE_FAILED'],
+    ]);
+  });
+}
 
 test('under Jest', (context) => {
   execFileSync('jest', ['--testRegex=in-jest.cjs'], { env: { ...process.env, FOLDER: folderFor(context) } });

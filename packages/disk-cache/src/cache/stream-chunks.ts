@@ -26,10 +26,20 @@ const streams = (): typeof import('node:stream') => require('node:stream');
 export function checkUnread(source: object): void {
   const { readableDidRead, readableEnded, locked, emittedEnd, _readableState } = source as Traces;
   const isUsed = readableDidRead || readableEnded || emittedEnd || _readableState?.endEmitted;
-  const isUsedWebStream = locked === true || (locked === false && streams().Readable.isDisturbed(source as Readable));
+  const isUsedWebStream = locked === true || (locked === false && isDisturbed(source));
   if (!isUsed && !isUsedWebStream && !usedIterators.has(source)) return;
   const advice = 'Pass a fresh one. To send a stream elsewhere too, pipe it in the same tick, or tee() a web stream.';
   throw invalidArgument(`The stream has already been read from, so a part of the value would be missing. ${advice}`);
+}
+
+function isDisturbed(webStream: object): boolean {
+  if (!process.versions.deno) return streams().Readable.isDisturbed(webStream as Readable);
+  // Deno tells only by refusing such a stream as a body. On Node that question would load all of fetch.
+  try {
+    return new Response(webStream as ReadableStream).bodyUsed;
+  } catch {
+    return true;
+  }
 }
 
 /** Begin to iterate at once: a stream that is piped starts to flow in the next tick. */
