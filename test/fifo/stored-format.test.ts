@@ -1,8 +1,8 @@
-import { cpSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, readFileSync, truncateSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { temporaryFolder } from '../support/temporary-folder.js';
-import { fill, namesIn, openCache } from './support/real.js';
+import { fill, namesIn, openCache, textOf } from './support/real.js';
 
 // Written by version 1.0.0, and never to be made again.
 const FIXTURE = join(import.meta.dirname, '..', 'fixtures', 'fifo-1');
@@ -23,6 +23,15 @@ test('a folder of format 1 opens whole and in order, and takes writes', async ()
   for (const { name, path } of files) expect(await cache.retrieve(name)).toBe(path);
   await fill(cache, { new: 10 });
   expect(await namesIn(cache)).toEqual([...HELD.slice(1).map(([name]) => name), 'new']);
+});
+
+test('the sizes in the tickets of version 1.1.0 are checked', async () => {
+  const directory = temporaryFolder();
+  cpSync(`${FIXTURE}-sizes`, directory, { recursive: true });
+  const { cache } = await openCache({ directory });
+  expect([await namesIn(cache), await textOf(cache, 'b.txt')]).toEqual([['a.txt', 'b.txt'], 'second version\n']);
+  truncateSync(await cache.retrieve('a.txt'), 1);
+  expect(await cache.retrieve('a.txt')).toBeUndefined();
 });
 
 test('a folder of a newer format is refused and left untouched', async () => {
