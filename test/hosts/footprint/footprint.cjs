@@ -43,6 +43,8 @@ async function use(directory) {
 module.exports = async function footprint(directory) {
   const traces = new Set();
   const onListener = (event) => event in constants.signals && traces.add(`a listener for ${event}`);
+  // On Node 24 the first look loads some globals, and they change others.
+  describeHost();
   const before = describeHost();
   const compare = () => {
     for (const [name, value] of describeHost()) {
