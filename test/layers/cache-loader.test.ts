@@ -1,6 +1,6 @@
 import { getEventListeners } from 'node:events';
 import { CacheLoader, CompositeCache, MemoryCache, ValueCache } from '@larder/disk-cache/layers';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { collect, controlledCache, deferred, openDisk, settle, stopClock, withCode } from './support/caches.js';
 
 const HOUR = 3_600_000;
@@ -151,6 +151,49 @@ describe('strategies', () => {
       advance(365 * 86_400_000);
     }
   });
+});
+
+describe('ttl as a function', () => {
+  it.each([
+    // its result, staleFor, the value at once, and an hour later
+    ['2h', 0, 'cache', 'cache'],
+    [HOUR, '1h', 'cache', 'stale'],
+    [Infinity, HOUR, 'cache', 'cache'],
+    [0, 0, 'ERR_ABSENT', 'ERR_ABSENT'],
+    [-5, HOUR, 'stale', 'ERR_ABSENT'],
+  ])('that gives %s, with a staleFor of %s', async (time, staleFor, ...expected) => {
+    const advance = stopClock();
+    const { loader } = manual({ load: () => ({ a: time }), ttl: (value, arg) => value[arg], staleFor });
+    await loader.get('a');
+    for (const state of expected) {
+      const result = await loader.get('a', { strategy: 'cache-only' }).catch((error) => error);
+      expect(result.source ?? result.code).toBe(state);
+      advance(HOUR);
+    }
+  });
+
+  it.each([undefined, Number.NaN, 'soon', Promise.resolve(1)])('rejects if it gives %s', async (time) => {
+    await expect(counting({ ttl: () => time }).loader.get('a')).rejects.toThrow(/The result of ttl\(\) must be/);
+  });
+});
+
+it('takes times and counts as text, and warns of unknown options', async () => {
+  const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  const waits = [];
+  const onFailedAttempt = ({ retryIn }) => waits.push(retryIn);
+  const retry = { retries: '2', delay: '2ms', maxDelay: '3', onFailedAttempt, retrys: 9 };
+  const cache = new CompositeCache([new MemoryCache()], { timeout: '1m', retryAfter: '1s', timeOut: 1 });
+  const { loader, source } = counting({ cache, retry, acrossProcess: true });
+  source.isDown = true;
+  await loader.getMany(['a'], { concurrency: '2', partial: true, concurency: 1 });
+  expect(waits).toEqual([2, 3, undefined]);
+  expect(warn.mock.calls.map(([message]) => /nearest is "(\w+)"/.exec(message)[1])).toEqual([
+    'timeout',
+    'acrossProcesses',
+    'retries',
+    'concurrency',
+  ]);
 });
 
 describe('refresh and remove', () => {

@@ -1,5 +1,5 @@
 import { DiskLruCache } from '@larder/disk-cache';
-import { ValueCache } from '@larder/disk-cache/layers';
+import { CacheLoader, ValueCache } from '@larder/disk-cache/layers';
 import { describe, expect, it } from 'vitest';
 import { collect, openDisk, stopClock, withCode } from './support/caches.js';
 
@@ -121,6 +121,47 @@ it.each(['before', 'after'])('never lengthens a lifetime when the entry is repla
   await writes[when === 'before' ? 1 : 0]();
   disk.read = (name) => (when === 'before' ? writes[0]().then(() => read(name)) : read(name).finally(writes[1]));
   expect(await cache.getEntry('a')).toEqual({ value: 'brief', expiresAt: Date.now() + 1000 });
+});
+
+it('clears by tag within its namespace, and refuses any other filter', async () => {
+  const disk = await openDisk();
+  const [users, posts] = ['users', 'posts'].map((namespace) => new ValueCache(disk, { namespace }));
+  for (const cache of [users, posts]) {
+    await cache.set('a'.repeat(200), 1, { tags: ['red', 'round'] });
+    await cache.set('b', 2, { tags: ['blue'] });
+  }
+  for (const filter of [{}, null, 'red', { tag: undefined }, { tags: ['red'] }, { tag: 'red', prefix: 'b' }]) {
+    await expect(users.clear(filter)).rejects.toMatchObject(withCode('ERR_INVALID_ARGUMENT'));
+  }
+  await users.clear({ tag: 'red' });
+  expect([await collect(users.keys()), await collect(posts.keys())]).toEqual([['b'], ['a'.repeat(200), 'b']]);
+});
+
+describe('its own ttl', () => {
+  it.each([
+    // the disk's default, the value's ttl, how long it stays, the expiry that it tells
+    [undefined, undefined, 1000, 1000],
+    [5000, undefined, 1000, 1000],
+    [500, 700, 700, 700],
+    [500, '5s', 1000, 5000],
+    [undefined, Infinity, 1000, undefined],
+  ])("caps a value's stay, with a default of %s and a ttl of %s", async (diskTtl, ttl, stay, told) => {
+    const advance = stopClock();
+    const cache = new ValueCache(await openDisk({ ttl: diskTtl }), { ttl: '1s' });
+    const key = 'long'.repeat(50);
+    await cache.set(key, 1, { ttl });
+    expect(await cache.getEntry(key)).toEqual({ value: 1, expiresAt: told && Date.now() + told });
+    advance(stay - 1);
+    expect([await cache.has(key), await collect(cache.keys())]).toEqual([true, [key]]);
+    advance(1);
+    expect(await cache.get(key)).toBeUndefined();
+  });
+
+  it("does not make a loader's fresh value look stale", async () => {
+    const cache = new ValueCache(await openDisk(), { ttl: '10m' });
+    const loader = new CacheLoader({ cache, load: () => 1, ttl: '1h', staleFor: '1d' });
+    expect([(await loader.get('a')).source, (await loader.get('a')).source]).toEqual(['source', 'cache']);
+  });
 });
 
 it('misses on a stub', async () => {

@@ -1,4 +1,5 @@
 import { Readable } from 'node:stream';
+import { describe, invalidArgument } from '../platform/errors.js';
 import type { FileSystem } from '../platform/file-system.js';
 import { onAbort, unlessAborted } from './abort.js';
 import { checkStream } from './arguments.js';
@@ -12,7 +13,6 @@ export interface Target {
   readonly key: string;
   turns(): LoadTurns;
   get(): Promise<Readable | undefined>;
-  has(): Promise<boolean>;
   /** Gives `undefined` on a stub, and once the cache is closed. */
   writer(): Writer | undefined;
 }
@@ -25,6 +25,12 @@ export interface Writer {
 
 /** The value is stored before its first byte is delivered, so that a slow reader holds up no waiter. */
 export async function getOrSet(target: Target, produce: Producer, signal: AbortSignal | undefined): Promise<Readable> {
+  if (typeof produce !== 'function') {
+    throw invalidArgument(`getOrSet takes a function that makes the value, not ${describe(produce)}.`);
+  }
+  if (signal !== undefined && typeof signal?.throwIfAborted !== 'function') {
+    throw invalidArgument('signal must be an AbortSignal.');
+  }
   signal?.throwIfAborted();
   const stream = (await target.get()) ?? (await awaitOrProduce(target, produce, signal));
   if (signal?.aborted) stream.destroy();
@@ -33,9 +39,7 @@ export async function getOrSet(target: Target, produce: Producer, signal: AbortS
 }
 
 async function awaitOrProduce(target: Target, produce: Producer, signal: AbortSignal | undefined): Promise<Readable> {
-  // Asking first keeps one call from counting as several misses.
-  const find = async (): Promise<Readable | undefined> => ((await target.has()) ? target.get() : undefined);
-  const turn = await target.turns().wait(target.key, find, signal);
+  const turn = await target.turns().wait(target.key, () => target.get(), signal);
   if ('found' in turn) return turn.found;
 
   const controller = new AbortController();

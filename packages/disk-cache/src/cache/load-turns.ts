@@ -25,6 +25,8 @@ export type Ending = 'stored' | 'not-kept' | 'failed' | 'aborted';
 export interface Turn {
   /** Whether the key was given a value during this turn, which this turn's older one should not replace. */
   isOvertaken(): Promise<boolean>;
+  /** Whether the key has a value that waiters can read. */
+  hasValue(): Promise<boolean>;
   /** Only the first call counts. Never rejects. */
   end(ending: Ending): Promise<void>;
 }
@@ -95,8 +97,12 @@ export class LoadTurns {
     const place = this.#goFirst(key);
     try {
       await place.look();
-      // The last look is for a load that ended between the caller's miss and its own turn.
-      const found = (await this.#watchJournal(key, place, find, signal)) ?? (await find(await place.look()));
+      let found = await this.#watchJournal(key, place, find, signal);
+      if (found === undefined) {
+        // A whole load may have passed between the caller's miss and its own turn.
+        const isNew = await place.look();
+        if (place.sawValue) found = await find(isNew);
+      }
       if (found !== undefined) {
         await place.end('stored');
         return { found };
@@ -176,6 +182,10 @@ class Place implements Turn {
     return this.#reservation !== undefined;
   }
 
+  get sawValue(): boolean {
+    return this.#seenWrite !== undefined;
+  }
+
   /** Gives whether the key was given a value since the last look. */
   async look(): Promise<boolean> {
     const before = this.#seenWrite;
@@ -197,6 +207,10 @@ class Place implements Turn {
   async isOvertaken(): Promise<boolean> {
     // The load that lost its turn to this one is the older of the two, even if it ended first.
     return (await this.look()) && !(this.isSeized && (await this.#reservation?.isStillHeld()));
+  }
+
+  async hasValue(): Promise<boolean> {
+    return (await this.#writtenAt(this.#key)) !== undefined;
   }
 
   async end(ending: Ending): Promise<void> {

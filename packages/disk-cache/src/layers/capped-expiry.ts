@@ -19,5 +19,6 @@ export function isCapped(metadata: unknown): metadata is CappedMetadata {
 
 /** When the entry's value expires, or `Infinity`. */
 export function expiryOf({ metadata, expiresAt }: EntryInfo): number {
-  return (isCapped(metadata) ? metadata.expiresAt : expiresAt) ?? Infinity;
+  // A `touch` that knew of no cap may have kept the entry beyond the metadata's date.
+  return Math.max(expiresAt ?? Infinity, isCapped(metadata) ? (metadata.expiresAt ?? Infinity) : 0);
 }

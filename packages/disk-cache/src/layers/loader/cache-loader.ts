@@ -194,7 +194,8 @@ export class CacheLoader<A, V> {
     try {
       const isOvertaken = turn !== undefined && ttl !== 0 && (await turn.isOvertaken());
       const isStored = isOvertaken || (ttl !== 0 && isLatest() && (await this.#cache.set(key, value, { ttl })));
-      if (isStored) await turn?.end('stored');
+      // A level in memory may have kept what the disk did not.
+      if (isStored && turn && (await turn.hasValue())) await turn.end('stored');
     } catch (error) {
       this.#cacheFailed(error);
     }

@@ -11,7 +11,7 @@ import { traitsOf } from '../traits.js';
 import { Directory } from './directories.js';
 import { checkMemoizeOptions, isDiskCache } from './options.js';
 import { type Result, sharedResult } from './result.js';
-import { ResultCache } from './result-cache.js';
+import { fromStored, ResultCache } from './result-cache.js';
 import { snapshot } from './snapshot.js';
 import type { MemoizeOptions } from './types.js';
 
@@ -30,6 +30,8 @@ interface Call<A> {
 interface Parts<A, V> {
   readonly results: ResultCache<V>;
   readonly loader: CacheLoader<Call<A>, Result<V>>;
+  /** Whether hits go past the loader, whose bookkeeping costs a third as much as a read from the disk. */
+  readonly hasShortcut: boolean;
 }
 
 /** The workings of one memoized function: a loader over its results. */
@@ -52,7 +54,7 @@ export class Memo<A extends unknown[], V> {
     this.#withRetries = createRetrier(options.retry);
     this.#report = createReporter(onError);
 
-    const settings = { namespace, report: this.#report, needsExpiry: new Freshness(options).hasStalePeriod };
+    const settings = { namespace, report: this.#report, freshness: new Freshness(options) };
     if (cache === undefined) {
       const directory = Directory.join(diskOptions, namespace, { onError, report: this.#report });
       this.#openResults = async () => ResultCache.onDisk(await directory.open(), settings);
@@ -65,7 +67,13 @@ export class Memo<A extends unknown[], V> {
 
   async call(args: A, options: LoadOptions): Promise<V> {
     const call = this.#callOf(args);
-    const { loader } = this.#parts ?? (await this.#open());
+    const { loader, results, hasShortcut } = this.#parts ?? (await this.#open());
+    try {
+      const stored = hasShortcut && !options.refresh ? await results.readFresh(call.key) : undefined;
+      if (stored !== undefined) return fromStored(stored);
+    } catch {
+      // The loader meets the same failure, and reports it.
+    }
     const { value: result } = await loader.get(call, options);
     if (result.take) return result.take();
     // A result that cannot be copied, such as a stream, serves one caller only.
@@ -89,6 +97,7 @@ export class Memo<A extends unknown[], V> {
     const { ttl, staleFor, strategy, shouldCache } = this.#options;
     this.#parts ??= {
       results,
+      hasShortcut: strategy !== 'source-first' && results.isQuickToRead,
       loader: new CacheLoader<Call<A>, Result<V>>({
         cache: results,
         key: (call) => call.key,

@@ -3,6 +3,7 @@ import { quote } from '../../platform/errors.js';
 import { type Cache, type CacheEntry, readEntry, type SetOptions } from '../cache.js';
 import { isRefusal, messageOf } from '../checks.js';
 import { type Codec, exactCodec, resolveCodec } from '../codecs.js';
+import type { Freshness } from '../loader/freshness.js';
 import { TRAITS, type Traits, traitsOf } from '../traits.js';
 import { ValueCache } from '../value-cache.js';
 import { type Result, sharedResult, soleResult } from './result.js';
@@ -22,8 +23,7 @@ export function fromStored<V>(stored: V): V {
 
 interface Settings {
   readonly namespace: string;
-  /** Without a stale period, the loader has no use for a value's expiry, which costs a look of its own. */
-  readonly needsExpiry: boolean;
+  readonly freshness: Pick<Freshness<unknown, unknown>, 'hasStalePeriod' | 'keepsNothing' | 'isStale'>;
   readonly report: (error: LarderError) => void;
 }
 
@@ -58,14 +58,31 @@ export class ResultCache<V> implements Cache<Result<V>> {
     this.#settings = settings;
   }
 
+  /** Whether it is on disk, where a miss is cheap to repeat, and what it reads is the reader's own. */
+  get isQuickToRead(): boolean {
+    const { givesCopies = false, locate } = this.#traits;
+    return givesCopies && locate !== undefined && !this.#settings.freshness.keepsNothing;
+  }
+
+  /** Gives a fresh result as it is stored. Pass it through `fromStored`. */
+  readFresh(key: string): Promise<V | undefined> {
+    const { freshness } = this.#settings;
+    if (!freshness.hasStalePeriod) return this.#cache.get(this.#prefix + key);
+    return readEntry(this.#cache, this.#prefix + key).then((entry) =>
+      entry && !freshness.isStale(entry) ? entry.value : undefined,
+    );
+  }
+
   async get(key: string): Promise<Result<V> | undefined> {
     return (await this.getEntry(key))?.value;
   }
 
   async getEntry(key: string): Promise<CacheEntry<Result<V>> | undefined> {
     const { givesCopies = false } = this.#traits;
-    if (this.#settings.needsExpiry)
+    // Only a stale period gives the loader a use for the expiry, which costs a look of its own.
+    if (this.#settings.freshness.hasStalePeriod) {
       return this.#toResult(await readEntry(this.#cache, this.#prefix + key), givesCopies);
+    }
     const value = await this.#cache.get(this.#prefix + key);
     return value === undefined ? undefined : this.#toResult({ value, expiresAt: undefined }, givesCopies);
   }
