@@ -30,9 +30,9 @@ export async function syncFiles(directory: string): Promise<void> {
   await Promise.all(Array.from({ length: 16 }, syncNext));
 }
 
-/** Gets a folder's files on to the disk, by one call for its whole file system where GNU sync is at hand. */
-export async function syncFolder(directory: string): Promise<void> {
-  if (process.platform !== 'linux' || spawnSync('sync', ['-f', directory]).status !== 0) await syncFiles(directory);
+/** Far quicker than a call for each file. Only GNU sync can keep to one file system, and Windows has no sync. */
+export function syncFileSystem(directory: string): void {
+  if (spawnSync('sync', ['-f', directory]).status !== 0) spawnSync('sync');
 }
 
 /** Drops these files, and no others, from the page cache. Node has no `posix_fadvise`; GNU dd has. */

@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import type { ContenderId } from '../contenders/catalogue.js';
 import type { Contents } from '../jobs/fill.js';
-import { syncFolder } from '../measure/files.js';
+import { syncFileSystem } from '../measure/files.js';
 import type { Workspace } from './workspace.js';
 
 /** The filled cache that one trial starts from. */
@@ -56,7 +56,7 @@ export class Fixtures {
       }
     };
     await Promise.all(Array.from({ length: Math.min(availableParallelism(), MOST_FILLS_AT_ONCE) }, lane));
-    await syncFolder(this.workspace.root);
+    syncFileSystem(this.workspace.root);
   }
 
   /** A folder for one trial. The last trial needs no copy, which spares copying the largest caches at all. */

@@ -4,7 +4,7 @@ import { install, isInstalled } from '../contenders/install.js';
 import { messageOf, UnsupportedError } from '../errors.js';
 import { bulkOf, type Job } from '../jobs/job.js';
 import { partsOf } from '../jobs/replay.js';
-import { syncFolder } from '../measure/files.js';
+import { syncFileSystem } from '../measure/files.js';
 import { concatenate, type Sample } from '../measure/sample.js';
 import { groupBy, type Omission, type Row, rowsOf } from '../report/report.js';
 import { formatCount, GiB } from '../units.js';
@@ -168,7 +168,7 @@ class Runner {
       const { processes = 1 } = scenario.parameters;
       const options = { processes, profile, helpers: job.kind === 'busy-writer' ? 1 : 0 };
       // Short runs sync as they close, and would wait for what earlier trials have left unwritten.
-      if (job.kind === 'short-runs') await syncFolder(this.workspace.root);
+      if (job.kind === 'short-runs') syncFileSystem(this.workspace.root);
       await this.workspace.primePageCache(Math.min(1.25 * bulkOf(job, processes), MOST_PRIMED));
       if (job.kind !== 'replay') return await this.#runJob(job, contender, folder, options);
       const parts: Sample[] = [];
