@@ -3,7 +3,7 @@ import { pipeline } from 'node:stream/promises';
 import { DiskLruCache, type EntryInfo, LarderError, type LarderErrorCode } from '@larder/disk-cache';
 import { HttpResponseCache } from '@larder/disk-cache/http';
 import { KeyvLarder } from '@larder/disk-cache/keyv';
-import { type Cache, CacheLoader, CompositeCache, MemoryCache, ValueCache } from '@larder/disk-cache/layers';
+import { type Cache, CacheLoader, CompositeCache, MemoryCache, memoize, ValueCache } from '@larder/disk-cache/layers';
 import { FifoCache } from '@larder/fifo-cache';
 
 export async function useCore(): Promise<EntryInfo | undefined> {
@@ -27,6 +27,35 @@ export async function useLayers(disk: DiskLruCache): Promise<number> {
   await cache.set('key', 'text');
   const loader = new CacheLoader({ cache, load: async (id: number) => new Date(id) });
   return (await loader.get(1)).value.getTime();
+}
+
+export async function useCachesMadeInPlace(disk: DiskLruCache): Promise<Date[]> {
+  const load = async (id: number) => new Date(id);
+  const alone = new CacheLoader({ cache: new ValueCache(disk), load, ttl: (date, id) => date.getTime() - id });
+  const levels = new CacheLoader({ cache: new CompositeCache([new MemoryCache(), new ValueCache(disk)]), load });
+  const typed = new CompositeCache([new MemoryCache<Date>(), new ValueCache(disk)]);
+  const entry = await typed.getEntry('key');
+  return [(await alone.get(1)).value, (await levels.get(1)).value, entry ? entry.value : new Date()];
+}
+
+export async function useMemoize(disk: DiskLruCache): Promise<[number, string[], number]> {
+  const place = { directory: 'cache', namespace: 'functions' };
+  const repeat = memoize((text: string, times = 2) => text.repeat(times), {
+    ...place,
+    key: (text, times) => `${times} ${text.trim()}`,
+    ttl: (result, [text]) => result.length + text.length,
+  });
+  // @ts-expect-error The parameters keep their types.
+  await repeat(1);
+  // @ts-expect-error So do those of refresh.
+  await repeat.refresh('a', 'b');
+  // @ts-expect-error The result is a promise, though the function's is not.
+  repeat('a').length;
+  // @ts-expect-error A namespace is needed.
+  memoize(() => 1, { directory: 'cache' });
+  const wrap = memoize(async <T,>(item: T) => [item], place);
+  const count = memoize(async () => 1, { cache: new ValueCache(disk), namespace: 'count' });
+  return [(await repeat.refresh('a')).length, await wrap('a'), await count()];
 }
 
 export async function useTheRest(): Promise<[Response, string]> {
