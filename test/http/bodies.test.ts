@@ -6,7 +6,7 @@ import { bytes, counts, FRESH, openCache, serve, setUp, text } from './support.j
 async function view(pending) {
   const response = await pending;
   const { status, statusText, url, redirected, type } = response;
-  const perConnection = ['age', 'connection', 'keep-alive', 'transfer-encoding'];
+  const perConnection = ['age', 'cache-status', 'connection', 'keep-alive', 'transfer-encoding'];
   const headers = [...response.headers].filter(([name]) => !perConnection.includes(name));
   return { status, statusText, url, redirected, type, headers, body: await response.text() };
 }
@@ -75,7 +75,7 @@ describe('a hit looks like the response from the network', () => {
 test('fields of the connection are not stored', async () => {
   const { cache, server, get } = await setUp([{ ...FRESH, connection: 'x-hop', 'x-hop': '1' }]);
   await get();
-  expect([...(await cache.fetch(server.url)).headers.keys()]).toEqual(['age', 'cache-control', 'date']);
+  expect([...(await cache.fetch(server.url)).headers.keys()]).toEqual(['age', 'cache-control', 'cache-status', 'date']);
 });
 
 test('a temporary redirect is asked for again, and its target is not', async () => {
@@ -150,12 +150,12 @@ test('a body that only the closing of the connection ends is not stored', async 
   expect([await text(cache.fetch(server.url)), await text(cache.fetch(server.url))]).toEqual(['body 1', 'body 2']);
 });
 
-test('a 206 is never stored, and a range request leaves the whole response in place', async () => {
+test('a 206 is never stored, and a whole response answers later ranges', async () => {
   const partial = { ...FRESH, status: 206, 'content-range': 'bytes 0-5/100' };
-  const { get } = await setUp([partial, partial, FRESH, partial]);
+  const { get } = await setUp([partial, partial, FRESH]);
   const range = { headers: { range: 'bytes=0-5' } };
   const bodies = [await get(range), await get(), await get(), await get(range), await get()];
-  expect(bodies).toEqual(['body 1', 'body 2', 'body 3', 'body 4', 'body 3']);
+  expect(bodies).toEqual(['body 1', 'body 2', 'body 3', 'body 3', 'body 3']);
 });
 
 test.each([{}, { 'content-length': '300000' }])('a body past maxSize arrives and evicts nothing (%j)', async (head) => {

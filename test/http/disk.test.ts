@@ -11,10 +11,13 @@ import { advance, bytes, cacheControl, FRESH, filesIn, openCache, setUp, text } 
 const onError = () => {};
 
 describe('life cycle', () => {
-  test.each([[undefined], [{ type: 'public' }], [{ ttl: 1000 }]])('open refuses %j', async (options) => {
-    const opening = HttpResponseCache.open(options && { directory: temporaryFolder(), ...options });
-    await expect(opening).rejects.toMatchObject({ code: 'ERR_INVALID_ARGUMENT' });
-  });
+  test.each([[undefined], [{ type: 'public' }], [{ ttl: 1000, type: 'shared' }]])(
+    'open refuses %j',
+    async (options) => {
+      const opening = HttpResponseCache.open(options && { directory: temporaryFolder(), ...options });
+      await expect(opening).rejects.toMatchObject({ code: 'ERR_INVALID_ARGUMENT' });
+    },
+  );
 
   test('new points to open', () => {
     expect(() => new HttpResponseCache({ directory: temporaryFolder() })).toThrow(

@@ -1,5 +1,7 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeEach, describe, expect, test } from 'vitest';
-import { advance, cacheControl, counts, FRESH, httpDate, setClock, setUp } from './support.js';
+import { temporaryFolder } from '../support/temporary-folder.js';
+import { advance, cacheControl, counts, FRESH, httpDate, openCache, serve, setClock, setUp, text } from './support.js';
 
 beforeEach(() => advance(0));
 
@@ -20,6 +22,14 @@ describe('a response is reused for its lifetime and no longer', () => {
     ['Expires with immutable', () => ({ expires: httpDate(100), 'cache-control': 'immutable' }), 100],
     ['a tenth of the time since Last-Modified', () => ({ 'last-modified': httpDate(-1000) }), 100],
     ['the heuristic on a 404', () => ({ status: 404, 'last-modified': httpDate(-1000) }), 100],
+    ['the heuristic, up to a week', () => ({ 'last-modified': 'Mon, 01 Jan 2001 00:00:00 GMT' }), 7 * 86_400],
+    ['must-understand over no-store', () => ({ 'cache-control': 'max-age=100, no-store, must-understand' }), 100],
+    ...[201, 299, 400, 403, 499, 500, 503, 599].map((status) => [
+      `max-age on a ${status}`,
+      () => ({ ...FRESH, status }),
+      100,
+    ]),
+    ['Expires on a 500', () => ({ status: 500, expires: httpDate(100) }), 100],
     ['Age: 40', () => ({ ...FRESH, age: '40' }), 60],
     ['the first of Age: 40, 0', () => ({ ...FRESH, age: '40, 0' }), 60],
     ['the first of Age: 0, 7200', () => ({ ...FRESH, age: '0, 7200' }), 100],
@@ -57,15 +67,72 @@ test.each([
   { ...FRESH, age: '100' },
   { ...FRESH, age: '9'.repeat(400) },
   { ...FRESH, vary: 'accept, *' },
-  { ...FRESH, status: 500 },
+  { ...FRESH, status: 412 },
+  { ...FRESH, status: 416 },
+  { 'cache-control': 'max-age=100, must-understand', status: 599 },
+  { 'cache-control': 'max-age=100, no-store, must-understand', status: 299 },
+  { 'cache-control': 'public', status: 500 },
   { ...FRESH, 'content-type': 'text/event-stream' },
   { expires: '0' },
   { expires: '3000' },
+  ...[
+    'Thu, 18-Aug-2050 02:01:18 GMT',
+    'Thu, 18 Aug 50 02:01:18 GMT',
+    'Thursday, 18 Aug 2050 02:01:18 GMT',
+    'Thu, 18-Aug-50 02:01:18 GMT',
+    'Thu, 31 Feb 2050 02:01:18 GMT',
+    'Thu, 18 Aug 2050 24:01:18 GMT',
+    'Thu, 18 Aug 2050 02:01:18 UTC',
+    'Xyz, 18 Aug 2050 02:01:18 GMT',
+    'Wednesday, 18-Aug-99 02:01:18 GMT',
+  ].map((expires) => ({ expires })),
   { expires: '', 'last-modified': 'Thu, 01 Jan 2015 00:00:00 GMT' },
   { status: 403, 'last-modified': 'Thu, 01 Jan 2015 00:00:00 GMT' },
 ])('%j is not reused', async (reply) => {
   const { get } = await setUp([reply]);
   expect([await get(), await get()]).toEqual(['body 1', 'body 2']);
+});
+
+test.each(['Thursday, 18-Aug-50 02:01:18 GMT', 'THU, 18 AUG 2050 02:01:18 gmt'])('%s is in 2050', async (expires) => {
+  const { get } = await setUp([{ expires }]);
+  await get();
+  setClock(Date.UTC(2050, 7, 18, 2, 1, 16));
+  expect(await get()).toBe('body 1');
+  advance(4);
+  expect(await get()).toBe('body 2');
+});
+
+describe('a clock that is set back', () => {
+  test.each([
+    [FRESH, {}],
+    [{}, { ttl: '100s' }],
+  ])('ends the freshness of %j under %j', async (reply, options) => {
+    const { get } = await setUp([reply], options);
+    await get();
+    advance(-3600);
+    expect([await get(), await get()]).toEqual(['body 2', 'body 2']);
+  });
+
+  test('by just the time that has passed prolongs nothing, even after a restart', async () => {
+    const directory = temporaryFolder();
+    const { cache, server, get } = await setUp([{ 'cache-control': 'max-age=1' }], { directory });
+    await get();
+    await cache.close();
+    // The wall clock stands still meanwhile.
+    await sleep(2100);
+    expect(await text((await openCache({ directory })).fetch(server.url))).toBe('body 2');
+  });
+
+  test('during a request takes nothing off its Age', async () => {
+    const server = await serve((_, response, number) => {
+      if (number === 1) advance(-50);
+      response.writeHead(200, { ...FRESH, age: '60', date: httpDate(0) }).end(`body ${number}`);
+    });
+    const cache = await openCache();
+    await text(cache.fetch(server.url));
+    advance(45);
+    expect(await text(cache.fetch(server.url))).toBe('body 2');
+  });
 });
 
 test('a hit keeps its Date and tells its Age', async () => {

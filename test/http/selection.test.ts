@@ -23,6 +23,28 @@ describe('Vary', () => {
     }
   });
 
+  test.each([
+    ['x-list', '1,2', '1 ,  2', true],
+    ['x-list', '1,2', '2,1', false],
+    ['x-list', 'a', 'A', false],
+    ['x-list', '"1, 2"', '"1,2"', false],
+    ['accept', 'text/html; q=0.5, */*', 'text/html;q=0.5,*/*', true],
+    ['accept-encoding', 'gzip, br;q=0.50', 'BR; q=0.5,GZIP;q=1.0', true],
+    ['accept-language', 'en, de', 'DE,en', true],
+    ['accept-language', 'en, de;q=0.5', 'de, en;q=0.5', false],
+    ['cookie', 'a=1,2', 'a=1, 2', false],
+  ])('%s: %s and %s are the same: %s', async (name, first, second, same) => {
+    const { get } = await setUp([{ ...FRESH, vary: name }]);
+    await get({ headers: { [name]: first } });
+    expect(await get({ headers: { [name]: second } })).toBe(same ? 'body 1' : 'body 2');
+  });
+
+  test('the order of languages counts where the server has named its choice', async () => {
+    const { get } = await setUp([{ ...BY_LANGUAGE, 'content-language': 'en' }]);
+    await get(language('en, de'));
+    expect([await get(language('EN,DE')), await get(language('de, en'))]).toEqual(['body 1', 'body 2']);
+  });
+
   test('keeps every variant of a concurrent burst', async () => {
     const { cache, get } = await setUp([BY_LANGUAGE]);
     const all = () => Promise.all(['de', 'en', 'fr', 'it', 'nl'].map((tag) => get(language(tag))));

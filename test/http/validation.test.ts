@@ -46,6 +46,7 @@ describe('revalidation', () => {
       const response = await cache.fetch(server.url);
       expect(Object.fromEntries(response.headers)).toEqual({
         age,
+        'cache-status': expect.stringMatching(/^Larder; /),
         date,
         etag: '"a"',
         'cache-control': 'max-age=500',
@@ -85,7 +86,7 @@ describe('revalidation', () => {
     const { cache, server, get } = await setUp([{ ...FRESH, unfinished: true }, FRESH]);
     const first = await cache.fetch(server.url);
     advance(1);
-    await get();
+    await get({ cache: 'reload' });
     server.responses[0].end();
     expect([await first.text(), await get()]).toEqual(['body 1', 'body 2']);
   });

@@ -1,194 +1,269 @@
-import { Readable } from 'node:stream';
-import { finished } from 'node:stream/promises';
+import { type CacheStatus, withCacheStatus } from './cache-status.js';
+import type { Answer, Flight, Outcome } from './flights.js';
+import { invalidate } from './invalidation.js';
+import { withKey } from './keys.js';
 import {
   type Body,
   type CacheRequest,
+  type Link,
   type NetworkReply,
   NO_BODY,
   type Reply,
-  type RequestHeaders,
-  type Send,
   type TimedHead,
 } from './messages.js';
-import type { Refreshes } from './refreshes.js';
-import { resumeOnFault } from './resume.js';
+import { ALL_CREDENTIALS } from './rules/credentials.js';
 import { Policy } from './rules/policy.js';
+import { notSatisfiable, partialContent, wantedPart } from './rules/ranges.js';
 import { type RequestRules, requestRules } from './rules/request-rules.js';
-import { hasDefiniteEnd, invalidatedPaths, isStorable, supersedes } from './rules/storing.js';
-import { callerHas, freshened, isConditional, isSameVersion, notModified, validatorsOf } from './rules/validation.js';
-import type { StoredResponse } from './store/format.js';
-import type { ResponseStore } from './store/response-store.js';
+import { isRedirect } from './rules/statuses.js';
+import { invalidatedPaths } from './rules/storing.js';
+import { callerHas, isConditional, isSameVersion, notModified } from './rules/validation.js';
+import { selectAlike } from './rules/vary.js';
+import type { CacheState } from './state.js';
+import { isOwner, type StoredResponse, selects } from './store/format.js';
+import { resumeOnFault } from './streams/resume.js';
+import { confirmedHead, Trip } from './trip.js';
 
-const SERVER_ERRORS = new Set([500, 502, 503, 504]);
-
-/** What the exchanges of one cache have in common. */
-export interface CacheState {
-  store: ResponseStore;
-  refreshes: Refreshes;
-  counts: { request: number; network: number; hit: number };
-}
+/** A request that others' responses have failed so often asks for itself. */
+const MAX_WAITS = 3;
 
 /** One request's way through the cache. Aborting releases all it holds, the body of its reply included. */
 export class Exchange {
   readonly #cache: CacheState;
-  readonly #store: ResponseStore;
-  readonly #request: CacheRequest;
-  readonly #rules: RequestRules;
-  readonly #send: Send;
+  readonly #link: Link;
   readonly #abort: AbortController;
-  readonly #epoch: number;
-  #usedNetwork = false;
-  #callerHasHead = false;
+  #request: CacheRequest;
+  #rules: RequestRules;
+  /** Why the request needs the server, if it does. */
+  #fwd: CacheStatus['fwd'];
+  /** Why it did when it began to wait for another request. */
+  #waitedFor: CacheStatus['fwd'];
+  /** The request fields that the URL's responses are known to depend on. */
+  #vary: string[] = [];
+  #trip: Trip | undefined;
 
-  constructor(cache: CacheState, request: CacheRequest, send: Send, abort: AbortController) {
+  constructor(cache: CacheState, link: Link, abort: AbortController) {
     this.#cache = cache;
-    this.#store = cache.store;
-    this.#request = request;
-    this.#rules = requestRules(request);
-    this.#send = send;
+    this.#link = link;
     this.#abort = abort;
-    this.#epoch = cache.store.epoch;
+    this.#request = link.request;
+    this.#rules = requestRules(link.request, cache.settings);
   }
 
   async respond(): Promise<Reply> {
-    this.#cache.counts.request++;
-    const rules = this.#rules;
-    const stored = rules.mayRead ? await this.#store.find(this.#request) : undefined;
-    if (stored) {
-      const policy = new Policy(stored, this.#store.shared);
-      const verdict = policy.judge(rules);
-      if (verdict !== 'validate') {
-        const hit = await this.#serve(stored, stored, policy);
-        if (hit && verdict === 'serve-and-refresh' && rules.mayUseNetwork) this.#refreshLater(stored);
-        if (hit) return hit;
-      } else if (rules.mayUseNetwork) {
-        return this.#validate(stored, policy);
-      }
+    const { counts, settings, store, flights } = this.#cache;
+    counts.request++;
+    if (this.#rules.mayWrite && (settings.key || this.#request.method === 'POST')) await this.#chooseKey();
+    this.#fwd ??= settings.methods.has(this.#request.method) ? 'request' : 'method';
+    if (!this.#rules.mayRead) return this.#forward(undefined);
+
+    const key = store.keyOf(this.#request);
+    const keyed = this.#request;
+    let outcome: Outcome | undefined;
+    for (let waits = 0; ; waits++) {
+      const earlier = flights.of(key);
+      const stored = await this.#find(key, keyed);
+      const hit = stored && (await this.#reuse(stored, outcome));
+      if (hit) return hit;
+      const mayWait = waits < MAX_WAITS && outcome?.kind !== 'failed' && outcome?.kind !== 'unstored';
+      // What was stored during the look-up may have been missed by it.
+      if (mayWait && earlier.some((flight) => flight.outcome?.kind === 'stored')) continue;
+      const flight = mayWait ? this.#flightToJoin(key) : undefined;
+      if (!flight) return this.#forward(stored);
+      outcome = await flight.wait((answer) => this.#suits(answer), this.#abort.signal);
+      if (outcome.kind !== 'unsuitable') continue;
+      this.#vary = outcome.answer.form.vary;
+      if (!this.#isFreshEnough(outcome.answer)) outcome = { kind: 'unstored' };
     }
-    if (!rules.mayUseNetwork) {
-      return { status: 504, statusText: 'Gateway Timeout', headers: { 'content-length': '0' }, body: NO_BODY };
+  }
+
+  async #chooseKey(): Promise<void> {
+    let request = this.#request;
+    if (request.method === 'POST') request = { ...request, body: await this.#link.holdBody() };
+    if (request.method !== 'POST' || request.body) {
+      this.#request = await withKey(request, this.#cache.settings);
+    } else {
+      this.#rules = { ...this.#rules, mayRead: false, mayWrite: false };
+      this.#fwd = 'bypass';
     }
-    const reply = await this.#ask();
-    if (rules.unsafe && (reply.status < 400 || reply.redirected)) {
-      const paths = invalidatedPaths(this.#request, reply);
-      await Promise.all(paths.map((path) => this.#store.invalidate({ ...this.#request, path })));
+  }
+
+  /** The stored response that could answer this request, fresh or not. */
+  async #find(key: string, keyed: CacheRequest): Promise<StoredResponse | undefined> {
+    const variants = await this.#cache.store.variants(key);
+    this.#request = await this.#link.reveal(keyed, variants, this.#rules.mayUseNetwork);
+    this.#vary = variants[0]?.vary ?? this.#vary;
+    const stored = variants.find((variant) => selects(this.#request, variant));
+    this.#fwd = stored ? 'miss' : variants.length > 0 ? 'vary-miss' : 'uri-miss';
+    if (!stored || (this.#link.followsRedirects && isRedirect(stored.status))) return undefined;
+    return wantedPart(this.#request, stored, stored.bodySize) === 'unknown' ? undefined : stored;
+  }
+
+  /** Answers without the server if the rules allow. `outcome` is that of the flight that this request waited for. */
+  async #reuse(stored: StoredResponse, outcome: Outcome | undefined): Promise<Reply | undefined> {
+    const policy = this.#policy(stored);
+    if (!policy.storable()) return undefined;
+    // It was fresh enough when its head arrived, however long the body took.
+    const isAwaited = outcome?.kind === 'stored' && outcome.answer.form.receivedAt === stored.receivedAt;
+    if (isAwaited) return this.#serve(stored, stored, policy, { fwd: this.#waitedFor, collapsed: true });
+    const verdict = policy.judge(this.#rules);
+    if (verdict === 'validate') {
+      this.#fwd = policy.stale() ? 'stale' : 'request';
+      return outcome?.kind === 'failed' ? this.#replaceError(stored, outcome.status, true) : undefined;
     }
-    return this.#pass(reply);
+    const hit = await this.#serve(stored, stored, policy, { hit: true });
+    if (hit && verdict === 'serve-and-refresh' && this.#rules.mayUseNetwork) {
+      this.#cache.refreshes.start(stored.bodyId, (abort) => this.#newTrip(abort).refresh(stored));
+    }
+    return hit;
   }
 
-  #ask(validators?: RequestHeaders): Promise<NetworkReply> {
-    const { signal } = this.#abort;
-    signal.throwIfAborted();
-    if (!this.#usedNetwork) this.#cache.counts.network++;
-    this.#usedNetwork = true;
-    return this.#send({ signal, validators, silent: this.#callerHasHead });
+  #flightToJoin(key: string): Flight | undefined {
+    const { flights, store, settings } = this.#cache;
+    const request = this.#request;
+    const { mayUseNetwork, mustValidate } = this.#rules;
+    if (!mayUseNetwork || mustValidate || !wantsWholeBody(request) || flights.unstorable.has(key)) return undefined;
+    const isBound = request.key || settings.ttl !== undefined;
+    const expected = { vary: [...this.#vary, isBound ? ALL_CREDENTIALS : 'authorization'], headers: {} };
+    this.#waitedFor = this.#fwd;
+    return flights.of(key).find((flight) => {
+      if (!flight.takesWaiters || store.wasInvalidated(flight.request, flight.epoch)) return false;
+      return flight.answer ? this.#suits(flight.answer) : selectAlike(request, flight.request, expected);
+    });
   }
 
-  /** Answers with a stored body under `head`, or resolves `undefined` if the body is gone. */
-  async #serve(stored: StoredResponse, head: TimedHead, policy: Policy): Promise<Reply | undefined> {
-    const unchanged = callerHas(this.#request.headers, head);
-    let body: Body | undefined;
-    if (unchanged || this.#request.method === 'HEAD') body = (await this.#store.hasBody(stored)) ? NO_BODY : undefined;
-    else body = await this.#store.openBody(stored, this.#abort);
-    if (!body) return undefined;
-    if (!Buffer.isBuffer(body)) body = resumeOnFault(body, stored.bodySize, () => this.#downloadAgain(head));
-
-    this.#cache.counts.hit++;
-    const { status, statusText, headers } = unchanged ? notModified(head) : head;
-    return { status, statusText, headers: { ...headers, age: String(Math.floor(policy.age())) }, body };
+  #suits(answer: Answer): boolean {
+    return selectAlike(this.#request, answer.sent, answer.form) && this.#isFreshEnough(answer);
   }
 
-  async #downloadAgain(head: TimedHead): Promise<AsyncIterable<Buffer> | undefined> {
-    if (!this.#rules.mayUseNetwork) return undefined;
-    this.#callerHasHead = true;
-    const reply = await this.#ask({});
-    if (reply.status !== head.status || isSameVersion(head, reply) === false) return undefined;
-    return (await this.#keep(reply)) ?? reply.body;
+  #isFreshEnough({ form }: Answer): boolean {
+    const policy = new Policy(form, this.#cache.settings, { method: this.#request.method, isOwner: true });
+    return policy.judge(this.#rules) !== 'validate';
   }
 
-  async #validate(stored: StoredResponse, policy: Policy): Promise<Reply> {
-    const fallBack = async (): Promise<Reply | undefined> =>
-      !this.#abort.signal.aborted && policy.mayReplaceError(this.#rules)
-        ? this.#serve(stored, stored, policy)
-        : undefined;
+  #policy(stored: StoredResponse, head: TimedHead = stored): Policy {
+    const { settings } = this.#cache;
+    const hasOptions = settings.ttl !== undefined || settings.defaultTtl !== undefined || settings.staleIfError > 0;
+    const asker = { method: this.#request.method, isOwner: hasOptions && isOwner(this.#request, stored) };
+    return new Policy(head, settings, asker);
+  }
+
+  /** Asks the server, about `stored` if there is one. */
+  async #forward(stored: StoredResponse | undefined): Promise<Reply> {
+    if (!this.#rules.mayUseNetwork) {
+      const headers = withCacheStatus({ 'content-length': '0' }, { detail: 'only-if-cached' });
+      return { status: 504, statusText: 'Gateway Timeout', headers, body: NO_BODY };
+    }
+    this.#abort.signal.throwIfAborted();
+    const trip = this.#ownTrip();
+    if (this.#rules.mayWrite && wantsWholeBody(this.#request)) trip.takeWaiters();
+    try {
+      return await (stored ? this.#validate(trip, stored) : this.#pass(trip, await trip.ask()));
+    } catch (error) {
+      trip.release({ kind: 'unstored' });
+      throw error;
+    }
+  }
+
+  async #validate(trip: Trip, stored: StoredResponse): Promise<Reply> {
     // A caller's own conditions go to the server as they are, and a 304 then answers the caller, not the cache.
     const callerAsks = isConditional(this.#request.headers);
     let reply: NetworkReply;
     try {
-      reply = await this.#ask(callerAsks ? undefined : validatorsOf(stored));
+      reply = await trip.ask(callerAsks ? undefined : stored);
     } catch (error) {
-      return (await fallBack()) ?? Promise.reject(error);
+      return (await this.#replaceError(stored, undefined)) ?? Promise.reject(error);
     }
 
     if (reply.status !== 304) {
-      const stale = SERVER_ERRORS.has(reply.status) ? await fallBack() : undefined;
-      if (stale) reply.discard();
-      return stale ?? this.#pass(reply);
+      const stale = await this.#replaceError(stored, reply.status);
+      if (!stale) return this.#pass(trip, reply);
+      trip.release({ kind: 'failed', status: reply.status });
+      reply.discard();
+      return stale;
     }
+    const head = confirmedHead(stored, reply);
     if (callerAsks) {
-      if (!reply.redirected && isSameVersion(stored, reply)) await this.#update(stored, freshened(stored, reply));
-      return reply;
+      if (head && isSameVersion(stored, reply)) await trip.update(stored, reply, head);
+      return this.#pass(trip, reply);
     }
     reply.discard();
-    const head = confirmedHead(stored, reply);
-    const hit = head && (await this.#serve(stored, head, new Policy(head, this.#store.shared)));
-    await this.#update(stored, hit && head);
-    return hit ?? this.#pass(await this.#ask());
+    const status: CacheStatus = { fwd: this.#fwd, 'fwd-status': 304 };
+    const hit = head && (await this.#serve(stored, head, this.#policy(stored, head), status));
+    await trip.update(stored, reply, hit && head);
+    return hit ?? this.#pass(trip, await trip.ask());
   }
 
-  /** Gives a stored response its new head, or drops it if it has none that may be stored. */
-  #update(stored: StoredResponse, head: TimedHead | undefined): Promise<void> {
-    return head && isStorable(this.#request, head, this.#store.shared)
-      ? this.#store.update(this.#request, stored, head)
-      : this.#store.drop(this.#request);
-  }
-
-  #refreshLater(stored: StoredResponse): void {
-    this.#cache.refreshes.start(stored.bodyId, (abort) =>
-      new Exchange(this.#cache, this.#request, this.#send, abort).#refresh(stored),
-    );
-  }
-
-  async #refresh(stored: StoredResponse): Promise<void> {
-    this.#callerHasHead = true;
-    const reply = await this.#ask(validatorsOf(stored));
-    if (reply.status === 304) await this.#update(stored, confirmedHead(stored, reply));
-    const body = await this.#keep(reply);
-    if (body) await finished(Readable.from(body).resume());
-    else reply.discard();
+  async #replaceError(
+    stored: StoredResponse,
+    status: number | undefined,
+    collapsed = false,
+  ): Promise<Reply | undefined> {
+    const policy = this.#policy(stored);
+    if (this.#abort.signal.aborted || !policy.storable() || !policy.mayReplaceError(this.#rules, status))
+      return undefined;
+    return this.#serve(stored, stored, policy, {
+      fwd: this.#fwd,
+      'fwd-status': status,
+      collapsed,
+      detail: 'stale-if-error',
+    });
   }
 
   /** Hands a reply from the network to the caller. */
-  async #pass(reply: NetworkReply): Promise<Reply> {
-    const body = await this.#keep(reply);
-    if (!body) return reply;
-    if (!reply.hasArrived()) return { ...reply, body };
-    // Stored at once, as nobody reads the body of a redirect, or of a response whose status says enough.
-    const chunks: Buffer[] = [];
-    for await (const chunk of body) chunks.push(chunk);
-    return { ...reply, body: Buffer.concat(chunks) };
+  async #pass(trip: Trip, reply: NetworkReply): Promise<Reply> {
+    if (this.#rules.unsafe && (reply.status < 400 || reply.redirected)) await this.#invalidate(reply);
+    const kept = await trip.keep(reply);
+    const status: CacheStatus = { fwd: this.#fwd, 'fwd-status': reply.status, stored: kept !== undefined };
+    return { ...reply, headers: withCacheStatus(reply.headers, status), body: kept ?? reply.body };
   }
 
-  /** Resolves a body that stores the reply as it is read, or else drops what the reply has made out of date. */
-  async #keep(reply: NetworkReply): Promise<AsyncIterable<Buffer> | undefined> {
+  async #invalidate(reply: NetworkReply): Promise<void> {
+    const { methods } = this.#cache.settings;
+    // A POST that the program caches is a query, which changes no other query's answer.
+    const underAnyKey = methods.has('POST') && !methods.has(this.#request.method);
+    const paths = invalidatedPaths(this.#request, reply);
+    await Promise.all(paths.map((path) => invalidate(this.#cache, { ...this.#request, path }, underAnyKey)));
+  }
+
+  /** Answers with a stored body under `head`, or resolves `undefined` if the body is gone. */
+  async #serve(stored: StoredResponse, head: TimedHead, policy: Policy, how: CacheStatus): Promise<Reply | undefined> {
+    const { store, counts } = this.#cache;
     const request = this.#request;
-    const store = this.#store;
-    if (!this.#rules.mayWrite) return undefined;
-    if (request.method === 'HEAD') {
-      const stored = supersedes(reply) ? await store.find(request) : undefined;
-      if (stored && (reply.status !== stored.status || isSameVersion(stored, reply) === false)) {
-        await store.drop(request);
-      }
-      return undefined;
+    const wanted = callerHas(request.headers, head) ? 'nothing' : wantedPart(request, head, stored.bodySize);
+    const part = typeof wanted === 'object' ? wanted : undefined;
+    let shown = part ? partialContent(head, part, stored.bodySize) : head;
+    if (wanted === 'nothing') shown = notModified(head);
+    if (wanted === 'unsatisfiable') shown = notSatisfiable(stored.bodySize);
+
+    const needsBody = request.method !== 'HEAD' && wanted !== 'nothing' && wanted !== 'unsatisfiable';
+    let body: Body | undefined;
+    if (needsBody) body = await store.bodies.open(stored, part, this.#abort);
+    else if (await store.hasBody(stored)) body = NO_BODY;
+    if (!body) return undefined;
+    const { status, statusText } = shown;
+    if (!Buffer.isBuffer(body)) {
+      const size = part ? part.end - part.start + 1 : stored.bodySize;
+      body = resumeOnFault(body, size, () => this.#ownTrip().downloadAgain({ ...head, status }));
     }
-    const canCopy = !reply.redirected && hasDefiniteEnd(reply) && store.hasRoomFor(reply);
-    if (canCopy && isStorable(request, reply, store.shared)) return store.record(request, reply, this.#epoch);
-    if (supersedes(reply)) await store.drop(request);
-    return undefined;
+
+    counts.hit++;
+    const left = Math.floor(policy.maxAge() - policy.age());
+    const headers = withCacheStatus(shown.headers, { ...how, ttl: Number.isFinite(left) ? left : undefined });
+    headers.age = String(Math.floor(policy.age()));
+    return { status, statusText, headers, body };
+  }
+
+  #ownTrip(): Trip {
+    this.#trip ??= this.#newTrip(this.#abort);
+    return this.#trip;
+  }
+
+  #newTrip({ signal }: AbortController): Trip {
+    return new Trip(this.#cache, this.#link, this.#request, this.#rules, signal);
   }
 }
 
-/** The stored head after a 304 to the cache's own question, unless the 304 is about something else. */
-function confirmedHead(stored: StoredResponse, reply: NetworkReply): TimedHead | undefined {
-  return reply.redirected || isSameVersion(stored, reply) === false ? undefined : freshened(stored, reply);
+function wantsWholeBody({ method, headers }: CacheRequest): boolean {
+  return method !== 'HEAD' && !('range' in headers);
 }

@@ -1,48 +1,44 @@
-import { inspect } from 'node:util';
-import { DiskLruCache, type DiskLruCacheOptions, LarderError } from '../index.js';
-import type { CacheState } from './exchange.js';
-import type { HttpResponseCacheOptions } from './options.js';
+import { DiskLruCache, LarderError } from '../index.js';
+import { describe, invalidArgument } from '../platform/errors.js';
+import { Flights } from './flights.js';
+import { invalidate } from './invalidation.js';
+import { checkOptions, type HttpResponseCacheOptions, type Settings } from './options.js';
 import { Refreshes } from './refreshes.js';
+import type { CacheState } from './state.js';
 import { ResponseStore } from './store/response-store.js';
-import { fetchThrough, installGlobally } from './transport/fetch.js';
+import { fetchThrough, installGlobally, presentFetch } from './transport/fetch.js';
 import type { Dispatch } from './transport/handlers.js';
 import { intercept } from './transport/intercept.js';
+import { Route } from './transport/route.js';
 
 /** How many milliseconds `close` waits for background refreshes. */
 const REFRESH_GRACE = 2000;
 
-// Taken now, as the global may later be one of this class's own functions.
-const platformFetch = globalThis.fetch;
+/** On the global object, so that after a hot reload the new copy of this module replaces the old one's cache. */
+const INSTALLATION = Symbol.for('larder.http.installation');
+const globals = globalThis as { [INSTALLATION]?: { cache: HttpResponseCache; undo: () => void } };
+
+// Taken now, as the global may later be a function that calls this cache.
+const platformFetch = presentFetch();
 
 /** A bounded HTTP cache on disk for `fetch` and undici, after RFC 9111. */
 export class HttpResponseCache implements AsyncDisposable {
-  static #installation: { cache: HttpResponseCache; undo: () => void } | undefined;
-
   readonly #disk: DiskLruCache;
   readonly #state: CacheState;
   #closed = false;
 
   /** With an unusable directory or limit, resolves a stub that sends every request to the network. */
   static async open(options: HttpResponseCacheOptions): Promise<HttpResponseCache> {
-    if (typeof options !== 'object' || options === null) {
-      throw new LarderError('ERR_INVALID_ARGUMENT', 'Pass HttpResponseCache.open an object with a directory or a name');
-    }
-    const { type = 'private', ...rest } = options;
-    if (type !== 'private' && type !== 'shared') {
-      throw new LarderError('ERR_INVALID_ARGUMENT', `type must be 'private' or 'shared', not ${inspect(type)}`);
-    }
-    if ((rest as DiskLruCacheOptions).ttl !== undefined) {
-      throw new LarderError('ERR_INVALID_ARGUMENT', "Leave out ttl: a response's headers decide how long it is fresh");
-    }
-    return new HttpResponseCache(await DiskLruCache.open(rest), type === 'shared');
+    const { settings, disk } = checkOptions(options);
+    return new HttpResponseCache(await DiskLruCache.open(disk), settings);
   }
 
   /** The cache that the global `fetch` uses, if any. */
   static get installed(): HttpResponseCache | undefined {
-    return HttpResponseCache.#installation?.cache;
+    return globals[INSTALLATION]?.cache;
   }
 
-  private constructor(disk: DiskLruCache, shared: boolean) {
+  private constructor(disk: DiskLruCache, settings: Settings) {
     if (!(disk instanceof DiskLruCache)) {
       throw new LarderError(
         'ERR_INVALID_ARGUMENT',
@@ -51,13 +47,16 @@ export class HttpResponseCache implements AsyncDisposable {
     }
     this.#disk = disk;
     this.#state = {
-      store: new ResponseStore(disk, shared),
+      settings,
+      store: new ResponseStore(disk, settings.shared),
       refreshes: new Refreshes(),
+      flights: new Flights(),
+      routes: {},
       counts: { request: 0, network: 0, hit: 0 },
     };
   }
 
-  /** Node's `fetch` with this cache, `cache` modes included. It can be passed around on its own. */
+  /** The platform's `fetch` with this cache, `cache` modes included. It can be passed around on its own. */
   readonly fetch = async (
     input: string | URL | Request,
     init?: RequestInit & { cache?: 'default' | 'no-store' | 'reload' | 'no-cache' | 'force-cache' | 'only-if-cached' },
@@ -68,7 +67,7 @@ export class HttpResponseCache implements AsyncDisposable {
 
   /** For undici's `compose`: `new Agent().compose(cache.interceptor)`. */
   readonly interceptor = <Next extends (options: never, handler: never) => boolean>(dispatch: Next): Next =>
-    intercept(this.#state, dispatch as unknown as Dispatch) as unknown as Next;
+    intercept(this.#state, dispatch as unknown as Dispatch, new Route('unknown')) as unknown as Next;
 
   /** Requests that this instance has seen; each hop of a redirect is one. */
   get requestCount(): number {
@@ -107,15 +106,28 @@ export class HttpResponseCache implements AsyncDisposable {
   install(): this {
     this.#assertOpen();
     HttpResponseCache.installed?.uninstall();
-    HttpResponseCache.#installation = { cache: this, undo: installGlobally(this.#state) };
+    globals[INSTALLATION] = { cache: this, undo: installGlobally(this.#state) };
     return this;
   }
 
   /** Puts back the global `fetch` and dispatcher. Does nothing unless this cache is the installed one. */
   uninstall(): void {
-    if (HttpResponseCache.#installation?.cache !== this) return;
-    HttpResponseCache.#installation.undo();
-    HttpResponseCache.#installation = undefined;
+    if (globals[INSTALLATION]?.cache !== this) return;
+    globals[INSTALLATION].undo();
+    delete globals[INSTALLATION];
+  }
+
+  /** Removes all that is stored for a URL, whatever its method, body and headers. Resolves whether there was any. */
+  async remove(url: string | URL | Request): Promise<boolean> {
+    this.#assertOpen();
+    const text = String((url as Request | undefined)?.url ?? url);
+    if (!/^https?:/i.test(text) || !URL.canParse(text)) {
+      throw invalidArgument(`remove takes a whole http or https URL, not ${describe(url)}.`);
+    }
+    const { origin, pathname, search } = new URL(text);
+    const headers = Object.assign(Object.create(null), Object.fromEntries((url as Request).headers ?? []));
+    const path = pathname + search;
+    return invalidate(this.#state, { method: 'GET', origin, path, headers, hasBody: false, mode: 'default' }, true);
   }
 
   /** Removes every stored response. */
@@ -140,13 +152,13 @@ export class HttpResponseCache implements AsyncDisposable {
   /** Uninstalls, flushes and releases the cache. Requests under way go on without it. Safe to repeat. */
   async close(): Promise<void> {
     await this.#stop(REFRESH_GRACE);
-    await this.#disk.close();
+    await Promise.all([this.#disk.close(), this.#state.store.bodies.suspend()]);
   }
 
   /** Closes the cache and deletes its files. */
   async destroy(): Promise<void> {
     await this.#stop(0);
-    await this.#disk.destroy();
+    await Promise.all([this.#disk.destroy(), this.#state.store.bodies.suspend()]);
   }
 
   [Symbol.asyncDispose](): Promise<void> {

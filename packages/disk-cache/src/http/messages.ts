@@ -1,4 +1,5 @@
 // Requests and responses as the cache sees them, whichever client made them.
+import type { Times } from './clock.js';
 
 /** Lower-case names; a repeated field has an array. Values are Latin-1, so they hold any bytes. */
 export type HeaderMap = Record<string, string | string[]>;
@@ -16,6 +17,12 @@ export interface CacheRequest {
   headers: RequestHeaders;
   hasBody: boolean;
   mode: CacheMode;
+  /** Credentials that the client adds below the cache. They tell requests apart whatever the response says. */
+  hidden?: string | undefined;
+  /** The whole body, if it is part of the key. */
+  body?: Buffer | undefined;
+  /** What the response is stored under, if that is not the URL alone. */
+  key?: string[] | undefined;
 }
 
 export interface ResponseHead {
@@ -24,11 +31,8 @@ export interface ResponseHead {
   headers: HeaderMap;
 }
 
-/** A head, with the times that its age is reckoned from (milliseconds since the epoch). */
-export interface TimedHead extends ResponseHead {
-  requestedAt: number;
-  receivedAt: number;
-}
+/** A head, with the times that its age is reckoned from. */
+export interface TimedHead extends ResponseHead, Times {}
 
 export type Body = Buffer | AsyncIterable<Buffer>;
 
@@ -42,6 +46,14 @@ export interface Reply extends ResponseHead {
 
 export interface NetworkReply extends Reply, TimedHead {
   body: AsyncIterable<Buffer>;
+  /** The request as it went out, with what the client added below the cache. */
+  sent: CacheRequest;
+  /** Whether the client has undone the body's `Content-Encoding`, and left the header in place. */
+  decoded?: boolean;
+  /** Whether it would show if the body were cut. */
+  framed: boolean;
+  /** Whether a body that ended without an error was cut all the same. */
+  wasCut(): boolean;
   /** Whether a redirect was followed below the cache, which makes this the response of another URL. */
   redirected: boolean;
   /** Whether the last byte has arrived, so that reading the body cannot block. */
@@ -59,5 +71,25 @@ export interface SendOptions {
   silent?: boolean;
 }
 
-/** Sends the caller's request to the server. */
-export type Send = (options: SendOptions) => Promise<NetworkReply>;
+/** What a URL's stored responses depend on, as far as a client needs to know. */
+export interface Candidate {
+  status: number;
+  headers: HeaderMap;
+  vary: string[];
+}
+
+/** One request's way to the server, through whichever client. */
+export interface Link {
+  readonly request: CacheRequest;
+  /** Whether the client is known to follow this request's redirects below the cache. */
+  readonly followsRedirects: boolean;
+  send(options: SendOptions): Promise<NetworkReply>;
+  /** Reads the request's body, or resolves `undefined` if it is too large or slow. It can be sent either way. */
+  holdBody(): Promise<Buffer | undefined>;
+  /** Finds out what the client would add to a request, if that could change the choice among `candidates`. */
+  reveal(
+    request: CacheRequest,
+    candidates: readonly Candidate[],
+    mayUseNetwork: boolean,
+  ): CacheRequest | Promise<CacheRequest>;
+}

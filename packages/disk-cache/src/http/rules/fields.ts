@@ -8,8 +8,6 @@ export type Directives = Map<string, string>;
 
 const MAX_SECONDS = 2 ** 31;
 const DIRECTIVE = /([^\s,="]+)(?:=(?:"((?:[^"\\]|\\.)*)"|([^\s,]*)))?/g;
-const DATE_IN_GMT = /^[a-z]{3,9}, \d\d[ -][a-z]{3}[ -](?:\d\d){1,2} \d\d:\d\d:\d\d GMT$/i;
-const ASCTIME_DATE = /^[a-z]{3} [a-z]{3} [ \d]\d \d\d:\d\d:\d\d \d{4}$/i;
 
 export function firstLine(field: Field): string | undefined {
   return (Array.isArray(field) ? field[0] : field)?.trim();
@@ -48,15 +46,13 @@ export function parseAge(field: Field): number {
   return parseSeconds(firstLine(field)?.split(',', 1)[0]?.trim()) ?? 0;
 }
 
-/** Takes the three formats of HTTP only: `Date.parse` alone would read `Expires: 3000` as a year. */
-export function parseDate(field: Field): number | undefined {
-  const text = firstLine(field) ?? '';
-  let time = Number.NaN;
-  if (DATE_IN_GMT.test(text)) time = Date.parse(text);
-  else if (ASCTIME_DATE.test(text)) time = Date.parse(`${text} GMT`);
-  return Number.isNaN(time) ? undefined : time;
-}
-
 export function withoutFields<Value>(headers: Record<string, Value>, names: readonly string[]): Record<string, Value> {
   return Object.fromEntries(Object.entries(headers).filter(([name]) => !names.includes(name.toLowerCase())));
+}
+
+/** Each line of each field, as `Headers` takes them. */
+export function fieldLines(headers: HeaderMap): [string, string][] {
+  return Object.entries(headers).flatMap(([name, field]) =>
+    [field].flat().map((line): [string, string] => [name, line]),
+  );
 }

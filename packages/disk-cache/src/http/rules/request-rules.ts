@@ -1,8 +1,10 @@
 import type { CacheRequest } from '../messages.js';
+import type { Settings } from '../options.js';
 import { type Directives, parseDirectives, parseTokens } from './fields.js';
+import { isConditional } from './validation.js';
 
 const SAFE_METHODS = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE']);
-const ANSWERED_BY_SERVER_ONLY = ['range', 'if-range', 'if-match', 'if-unmodified-since'];
+const ANSWERED_BY_SERVER_ONLY = ['if-match', 'if-unmodified-since'];
 
 /** What a request's method, directives and fetch cache mode allow the cache to do. */
 export interface RequestRules {
@@ -18,11 +20,11 @@ export interface RequestRules {
   takesAnyAge: boolean;
 }
 
-export function requestRules({ method, headers, hasBody, mode }: CacheRequest): RequestRules {
+export function requestRules({ method, headers, hasBody, mode }: CacheRequest, { methods }: Settings): RequestRules {
   const directives = parseDirectives(headers['cache-control']);
   const cacheable =
-    (method === 'GET' || method === 'HEAD') &&
-    !hasBody &&
+    methods.has(method) &&
+    (method === 'POST' ? !isConditional(headers) && !('range' in headers) : !hasBody) &&
     mode !== 'no-store' &&
     !directives.has('no-store') &&
     !ANSWERED_BY_SERVER_ONLY.some((name) => name in headers);

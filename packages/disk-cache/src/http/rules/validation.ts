@@ -1,7 +1,9 @@
 // Conditional requests, both the cache's and the caller's (RFC 9111 section 4.3). http-cache-semantics does not
 // answer a caller's conditions, and its 304 neither adds new fields nor clears the old `Age`.
+import { timesOf } from '../clock.js';
 import type { HeaderMap, RequestHeaders, ResponseHead, TimedHead } from '../messages.js';
-import { firstLine, parseDate, withoutFields } from './fields.js';
+import { parseDate } from './dates.js';
+import { firstLine, withoutFields } from './fields.js';
 import { endToEndHeaders } from './storing.js';
 
 export const CONDITIONS = ['if-none-match', 'if-modified-since'];
@@ -36,8 +38,7 @@ export function freshened(stored: TimedHead, notModified: TimedHead): TimedHead 
     ...withoutFields(stored.headers, ['age']),
     ...withoutFields(endToEndHeaders(notModified), DESCRIBE_STORED_BYTES),
   };
-  const { requestedAt, receivedAt } = notModified;
-  return { status: stored.status, statusText: stored.statusText, headers, requestedAt, receivedAt };
+  return { status: stored.status, statusText: stored.statusText, headers, ...timesOf(notModified) };
 }
 
 /** Whether the caller's conditions say that it has this response already. */

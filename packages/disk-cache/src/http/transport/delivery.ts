@@ -1,5 +1,5 @@
 import type { HeaderMap, Reply } from '../messages.js';
-import { inChunks } from './chunks.js';
+import { inChunks } from '../streams/chunks.js';
 import { type Controller, type ControllerHandler, toRawHeaders } from './handlers.js';
 import type { Observer } from './network.js';
 
@@ -11,6 +11,8 @@ export class Delivery implements Controller, Observer {
   readonly #context = {};
   #headers: HeaderMap = {};
   #trailers: HeaderMap = {};
+  #rawHeaders: Buffer[] | undefined;
+  #rawTrailers: Buffer[] | undefined;
   #over = false;
   #wake: (() => void) | undefined;
   paused = false;
@@ -25,12 +27,23 @@ export class Delivery implements Controller, Observer {
     return this.#handler;
   }
 
+  /** The same list each time, since interceptors edit or replace it for the handlers after them. */
   get rawHeaders(): Buffer[] {
-    return toRawHeaders(this.#headers);
+    this.#rawHeaders ??= toRawHeaders(this.#headers);
+    return this.#rawHeaders;
+  }
+
+  set rawHeaders(list: Buffer[]) {
+    this.#rawHeaders = list;
   }
 
   get rawTrailers(): Buffer[] {
-    return toRawHeaders(this.#trailers);
+    this.#rawTrailers ??= toRawHeaders(this.#trailers);
+    return this.#rawTrailers;
+  }
+
+  set rawTrailers(list: Buffer[]) {
+    this.#rawTrailers = list;
   }
 
   pause(): void {
@@ -80,6 +93,7 @@ export class Delivery implements Controller, Observer {
     }
     if (this.#over) return;
     this.#trailers = trailers;
+    this.#rawTrailers = undefined;
     // undici's retry handler throws from here, and expects the error back.
     this.#handler.onResponseEnd?.(this, trailers);
     this.#over = true;
@@ -89,6 +103,7 @@ export class Delivery implements Controller, Observer {
     if (this.#over) return;
     // A copy, because the handler may change what is about to be stored.
     this.#headers = { ...headers };
+    this.#rawHeaders = undefined;
     this.#handler.onResponseStart?.(this, status, this.#headers, statusText);
   }
 

@@ -1,68 +1,65 @@
-// The cache works below Node's own `fetch`, as its dispatcher. So redirects, decompression, `integrity` and errors
-// are handled by the same code whether a response comes from the disk or from the network.
-import type { CacheState } from '../exchange.js';
+// On Node the cache works below `fetch`, as its dispatcher. So redirects, decompression, `integrity` and errors are
+// handled by the same code whether a response comes from the disk or from the network.
 import type { CacheMode } from '../messages.js';
-import {
-  type Dispatcher,
-  globalDispatcher,
-  type Wrap,
-  wrapDispatcher,
-  wrapGlobalDispatchers,
-} from './global-dispatcher.js';
+import type { CacheState } from '../state.js';
+import { type Dispatcher, globalDispatcher, wrapDispatcher } from './global-dispatcher.js';
+import { setInstalled, withHook } from './global-hook.js';
 import { intercept } from './intercept.js';
+import type { FetchCall } from './request.js';
+import { Route } from './route.js';
+import { copyOptions, type Fetch, type FetchOptions, isPlatformFetch, requestIn, USES_UNDICI } from './runtime.js';
 
-type Fetch = typeof globalThis.fetch;
+/** On an installed `fetch`: the one that it took the place of. */
+const REPLACED = Symbol.for('larder.http.replaced');
 
-interface Init {
-  cache?: CacheMode;
-  dispatcher?: Dispatcher | undefined;
-  [option: string]: unknown;
+/** The global `fetch`, less a cache that is installed in it. */
+export function presentFetch(): Fetch {
+  return (globalThis.fetch as (Fetch & { [REPLACED]?: Fetch }) | undefined)?.[REPLACED] ?? globalThis.fetch;
 }
 
-export async function fetchThrough(cache: CacheState, fetch: Fetch, ...[input, given]: Parameters<Fetch>) {
-  const request = typeof input === 'object' && input instanceof Request ? input : undefined;
-  // Any option at all makes `fetch` forget a Request's referrer.
-  const init: Init = request ? { referrer: request.referrer, referrerPolicy: request.referrerPolicy } : {};
-  // Inherited options count too: a Request can stand in for them.
-  for (const option in given) init[option] = given[option as keyof RequestInit];
+export async function fetchThrough(
+  cache: CacheState,
+  fetch: Fetch,
+  ...[input, given]: Parameters<Fetch>
+): Promise<Response> {
+  if (!USES_UNDICI) return (await import('./fetch-in-front.js')).fetchInFront(cache, fetch, input, given);
+  const request = requestIn(input);
+  const options = given as FetchOptions | undefined;
+  const call: FetchCall = {
+    mode: options?.cache ?? (request?.cache as CacheMode | undefined) ?? 'default',
+    hasHeader: (name) => new Headers(given?.headers ?? request?.headers).has(name),
+  };
+  // `fetch` fails in this mode before it asks its dispatcher. In the nearest one it sends the request as it is.
+  const changes: FetchOptions = call.mode === 'only-if-cached' ? { cache: 'force-cache' } : {};
 
-  const mode = init.cache ?? request?.cache ?? 'default';
-  // In 'force-cache' mode, `fetch` sends the request as it is. It would refuse 'only-if-cached', and in 'default'
-  // mode add `no-cache` to a conditional request.
-  init.cache = mode === 'default' || mode === 'only-if-cached' ? 'force-cache' : mode;
-  const wrap: Wrap = (next) => intercept(cache, next, mode);
-
-  if (request && !init.dispatcher) {
-    // A Request may hold a dispatcher, which cannot be read and must not be overridden. `fetch` chooses between that
-    // and the global one before it returns.
-    const restore = wrapGlobalDispatchers(wrap);
-    try {
-      return fetch(request, init as RequestInit);
-    } finally {
-      restore();
-    }
+  const own = options?.dispatcher as Dispatcher | undefined;
+  const dispatcher = own ?? (!request && isPlatformFetch(fetch) ? globalDispatcher() : undefined);
+  if (dispatcher) {
+    changes.dispatcher = wrapDispatcher(dispatcher, (next, below) =>
+      intercept(cache, next, Route.of(below), call, own !== undefined),
+    );
+    return fetch(input, copyOptions(input, given, changes));
   }
-  const dispatcher = init.dispatcher ?? globalDispatcher();
-  init.dispatcher = dispatcher && wrapDispatcher(dispatcher, wrap);
-  return fetch(input, init as RequestInit);
+  const url = request?.url ?? String(input);
+  return withHook({ ...call, cache, url: URL.canParse(url) ? new URL(url).href.replace(/#.*/s, '') : url }, () =>
+    fetch(input, changes.cache ? copyOptions(input, given, changes) : given),
+  );
 }
 
 /**
  * Wraps the global dispatcher, for code that took hold of `fetch` earlier or uses undici, and `fetch` itself, because
  * a dispatcher is not told the cache mode. The result undoes both; a wrapper that others have built on turns inert.
  */
-export function installGlobally(cache: CacheState): () => void {
-  let active = true;
-  const restoreDispatchers = wrapGlobalDispatchers((next) => {
-    const cached = intercept(cache, next);
-    return (options, handler) => (active ? cached : next)(options, handler);
-  });
+export function installGlobally(state: CacheState): () => void {
+  let cache: CacheState | undefined = state;
+  if (USES_UNDICI) setInstalled(cache);
   const previous = globalThis.fetch;
-  const fetch: Fetch = (input, init) => (active ? fetchThrough(cache, previous, input, init) : previous(input, init));
-  globalThis.fetch = fetch;
+  const fetch: Fetch = (input, init) => (cache ? fetchThrough(cache, previous, input, init) : previous(input, init));
+  // Its properties stay, such as Bun's `preconnect`. A wrapper that copies them in turn must not get the last one.
+  globalThis.fetch = Object.defineProperty(Object.assign(fetch, previous), REPLACED, { value: previous });
   return () => {
-    active = false;
-    restoreDispatchers();
+    cache = undefined;
+    if (USES_UNDICI) setInstalled(undefined);
     if (globalThis.fetch === fetch) globalThis.fetch = previous;
   };
 }

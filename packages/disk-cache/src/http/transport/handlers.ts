@@ -1,7 +1,7 @@
 // undici's two handler interfaces, declared here so that neither the code nor its typings need undici installed.
 import type { HeaderMap } from '../messages.js';
 
-type RawHeaders = readonly (Buffer | string | readonly (Buffer | string)[])[];
+export type RawHeaders = readonly (Buffer | string | readonly (Buffer | string)[])[];
 
 export interface DispatchOptions {
   origin?: string | URL;
@@ -11,6 +11,7 @@ export interface DispatchOptions {
   body?: unknown;
   query?: Record<string, string>;
   upgrade?: unknown;
+  maxRedirections?: number | null;
 }
 
 export interface Controller {
@@ -62,7 +63,7 @@ export function toRawHeaders(headers: HeaderMap): Buffer[] {
   return raw;
 }
 
-function fromRawHeaders(raw: RawHeaders): HeaderMap {
+export function fromRawHeaders(raw: RawHeaders): HeaderMap {
   const headers: HeaderMap = Object.create(null);
   for (let index = 0; index < raw.length; index += 2) {
     const name = String(raw[index]).toLowerCase();

@@ -7,7 +7,7 @@ import { crc32 } from 'node:zlib';
 export async function* resumeOnFault(
   stored: AsyncIterable<Buffer>,
   size: number,
-  download: () => Promise<AsyncIterable<Buffer> | undefined>,
+  download: () => Promise<AsyncIterable<Buffer> | Buffer[] | undefined>,
 ): AsyncGenerator<Buffer> {
   let delivered = 0;
   let deliveredSum = 0;
