@@ -17,6 +17,7 @@ const repository = copyRepository();
 step('From a git URL, with npm 10', () => useInstalled(installFrom('from-git', oldestNpm)));
 step('From a git URL, with the npm on the PATH', () => useInstalled(installFrom('from-git')));
 const project = step('From tarballs', () => useInstalled(installFrom('from-tarballs')));
+step('Bun and Deno', checkRuntimes);
 step('A bundled application', checkBundles);
 step('publint, arethetypeswrong and the contents of the tarballs', checkTarballs);
 console.log('\nThe packages passed every check.');
@@ -69,7 +70,10 @@ function installFrom(section, ...bins) {
 
 function useInstalled(folder) {
   cpSync(join(root, 'scripts', 'consumer'), folder, { recursive: true });
-  shell(`node loading.mjs\nnode job.mjs\n${documented('check-the-install')}\nbash -eu command.sh`, folder);
+  shell(
+    `node loading.mjs\nnode exports.mjs\nnode job.mjs\n${documented('check-the-install')}\nbash -eu command.sh`,
+    folder,
+  );
 
   const tsc = `node '${root}node_modules/typescript/bin/tsc' --typeRoots '${root}node_modules/@types' --types node`;
   const strict = '--noEmit --strict --exactOptionalPropertyTypes --target es2022 --lib es2022';
@@ -87,6 +91,16 @@ function checkTarballs() {
     const files = tar('-tzf', tarball).trim().split('\n');
     const others = files.filter((file) => !/^package\/(bin\/larder\.js|dist\/.*\.(js|d\.ts))$/.test(file));
     assert.deepEqual(others.sort(), ['package/LICENSE', 'package/README.md', 'package/package.json']);
+  }
+}
+
+function checkRuntimes() {
+  const runtimes = [toolsOf('bun', '1.5.0'), toolsOf('deno', '2.9.6')];
+  // Neither is to look for updates, report a crash, or keep anything in the user's folders.
+  const settings = `DO_NOT_TRACK=1 BUN_RUNTIME_TRANSPILER_CACHE_PATH=0 DENO_NO_UPDATE_CHECK=1 DENO_DIR='${scratchFolder()}'`;
+  for (const program of ['exports.mjs', 'job.mjs']) {
+    const commands = documented('bun-and-deno').replaceAll('app.mjs', program);
+    shell(`export ${settings}\n${commands}`, project, ...runtimes);
   }
 }
 

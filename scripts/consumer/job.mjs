@@ -8,10 +8,12 @@ import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
-import { DiskLruCache } from '@larder/disk-cache';
+import { DiskLruCache, LarderError } from '@larder/disk-cache';
 import { HttpResponseCache } from '@larder/disk-cache/http';
 import { KeyvLarder } from '@larder/disk-cache/keyv';
-import { CacheLoader, CompositeCache, MemoryCache, SecureCache, ValueCache } from '@larder/disk-cache/layers';
+import { CacheLoader, CompositeCache, MemoryCache, memoize, SecureCache, ValueCache } from '@larder/disk-cache/layers';
+import { createCacheHandler, createUseCacheHandler } from '@larder/disk-cache/next';
+import larderDriver from '@larder/disk-cache/unstorage';
 import { FifoCache } from '@larder/fifo-cache';
 
 const faults = [];
@@ -51,6 +53,7 @@ async function useLayers() {
   const [first, second] = [await loader.get('a'), await loader.get('a')];
   assert.deepEqual(second.value, new Map([['a', 1n]]));
   assert.notEqual(second.source, first.source);
+  await assert.rejects(values.set('a', undefined), LarderError);
   await disk.close();
 
   const secure = await SecureCache.open({ ...newCache(), encryptionKey: randomBytes(32) });
@@ -59,11 +62,40 @@ async function useLayers() {
   await secure.close();
 }
 
+async function useMemoize() {
+  let calls = 0;
+  const dateOf = memoize(async (time) => new Date(time + calls++), { ...newCache(), namespace: 'dates' });
+  assert.deepEqual([await dateOf(5), await dateOf(5)], [new Date(5), new Date(5)]);
+}
+
 async function useKeyvStore() {
   const store = new KeyvLarder(newCache());
   await store.set('a', 'stored');
   assert.equal(await store.get('a'), 'stored');
   await store.disconnect();
+}
+
+async function useUnstorageDriver() {
+  const driver = larderDriver(newCache());
+  await driver.setItem('users:1', 'stored');
+  assert.equal(await driver.getItem('users:1'), 'stored');
+  await driver.dispose();
+}
+
+/** Makes the calls that Next would. The handlers have no `close`, and must not keep the process alive. */
+async function useNextHandlers() {
+  const pages = new (createCacheHandler(newCache()))();
+  const data = { kind: 'FETCH', data: { body: 'aGk=' }, revalidate: 600 };
+  const context = { kind: 'FETCH', fetchCache: true, tags: ['posts'] };
+  await pages.set('key', data, context);
+  assert.deepEqual((await pages.get('key', context)).value, data);
+  await pages.revalidateTag('posts');
+  assert.equal(await pages.get('key', context), null);
+
+  const functions = createUseCacheHandler(newCache());
+  const times = { timestamp: Date.now(), stale: 60, revalidate: 600, expire: 600 };
+  await functions.set('key', Promise.resolve({ value: new Blob(['rendered']).stream(), tags: [], ...times }));
+  assert.equal(await new Response((await functions.get('key', [])).value).text(), 'rendered');
 }
 
 async function useHttp() {
@@ -87,7 +119,18 @@ async function useFifo() {
 }
 
 async function main() {
-  for (const job of [streamEvictAndReopen, compact, useLayers, useKeyvStore, useHttp, useFifo]) await job();
+  const jobs = [
+    streamEvictAndReopen,
+    compact,
+    useLayers,
+    useMemoize,
+    useKeyvStore,
+    useUnstorageDriver,
+    useNextHandlers,
+    useHttp,
+    useFifo,
+  ];
+  for (const job of jobs) await job();
   assert.deepEqual(faults, []);
   process.exitCode = 0;
   console.log('Every entry point did its job.');

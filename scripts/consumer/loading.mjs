@@ -18,19 +18,3 @@ assert.deepEqual(
 assert.throws(() => require('@larder/disk-cache/dist/chunks/core.js'), {
   code: 'ERR_PACKAGE_PATH_NOT_EXPORTED',
 });
-
-for (const name of Object.keys(require('./package.json').dependencies)) {
-  for (const subpath of Object.keys(require(`${name}/package.json`).exports).filter(
-    (path) => !path.endsWith('.json'),
-  )) {
-    const specifier = name + subpath.slice(1);
-    const [required, imported] = [require(specifier), await import(specifier)];
-    const names = Object.keys(required);
-    assert(names.length > 0, `${specifier} exports nothing.`);
-    for (const each of names) {
-      assert.equal(typeof imported[each], 'function', `import does not find ${each} in ${specifier}.`);
-      assert.equal(imported[each], required[each], `${specifier} has two copies of ${each}.`);
-    }
-    console.log(`import and require agree on ${specifier}: ${names.join(', ')}`);
-  }
-}

@@ -4,6 +4,8 @@ import { DiskLruCache, type EntryInfo, LarderError, type LarderErrorCode } from 
 import { HttpResponseCache } from '@larder/disk-cache/http';
 import { KeyvLarder } from '@larder/disk-cache/keyv';
 import { type Cache, CacheLoader, CompositeCache, MemoryCache, memoize, ValueCache } from '@larder/disk-cache/layers';
+import { createCacheHandler, createUseCacheHandler } from '@larder/disk-cache/next';
+import larderDriver, { type LarderDriverOptions } from '@larder/disk-cache/unstorage';
 import { FifoCache } from '@larder/fifo-cache';
 
 export async function useCore(): Promise<EntryInfo | undefined> {
@@ -64,4 +66,13 @@ export async function useTheRest(): Promise<[Response, string]> {
   await using http = await HttpResponseCache.open({ directory: 'http', type: 'shared' });
   await using fifo = await FifoCache.open({ directory: 'fifo' });
   return [await http.fetch('http://127.0.0.1/'), await fifo.cache(Buffer.from('x'), 'a.txt')];
+}
+
+export function useDriver(options: LarderDriverOptions): Promise<string | null> {
+  return larderDriver({ ...options, ttl: '2h' }).getItem('key');
+}
+
+export async function useNext(): Promise<string[] | undefined> {
+  await new (createCacheHandler({ directory: 'next', maxSize: '1GB' }))().revalidateTag('posts');
+  return (await createUseCacheHandler({ directory: 'next' }).get('key'))?.tags;
 }
