@@ -1,9 +1,9 @@
 // Checks what callers pass. Every refusal says what to change.
 import { fileURLToPath } from 'node:url';
-import { labelSize } from '../journal/records.js';
 import { describe, invalidArgument, LarderError, messageOf, quote } from '../platform/errors.js';
 import { checkDuration } from '../platform/quantities.js';
 import { unknownOptionCheck } from '../platform/unknown-options.js';
+import { labelSize } from '../records/records.js';
 import type { Labels } from '../store/changes.js';
 import type { Selection } from '../store/clear.js';
 import { checkUnread } from './stream-chunks.js';

@@ -1,18 +1,27 @@
-import { BLOCK_SIZE, type Entry } from '../journal/records.js';
 import { asFault, type LarderError } from '../platform/errors.js';
-import type { Store } from '../store/store.js';
+import { whenCollected } from '../platform/when-collected.js';
+import { BLOCK_SIZE, type Entry } from '../records/records.js';
+import type { Catalog } from '../store/catalog.js';
+import type { Reporter } from '../store/reporter.js';
 import type { HeldBlob } from '../values/blob-reader.js';
 import type { RemainingBytes } from './snapshot-input-stream.js';
 
 /** Two are held at once. Larger ones outlive minor collections, and then pile up until a full one. */
 const PIECE_SIZE = 2 * BLOCK_SIZE;
 
+/** Where a stream takes what goes wrong after it was handed out. */
+export interface StreamFaults {
+  readonly catalog: Catalog;
+  readonly reporter: Reporter;
+}
+
 /** Feeds a stream the blocks of a blob from `position`, which starts one, up to the byte before `end`. */
 export class BlobRemainder implements RemainingBytes {
-  readonly #store: Store;
+  readonly #faults: StreamFaults;
   readonly #entry: Entry;
   readonly #blob: HeldBlob;
   readonly #end: number;
+  readonly #stopWatching: () => void;
   #position: number;
   /** The next piece, which the thread pool reads while this one is checked and used. */
   #ahead: Promise<Buffer | undefined> | undefined;
@@ -20,8 +29,10 @@ export class BlobRemainder implements RemainingBytes {
   #reading: Promise<unknown> | undefined;
   #released: Promise<void> | undefined;
 
-  constructor(store: Store, entry: Entry, blob: HeldBlob, position: number, end: number) {
-    this.#store = store;
+  constructor(faults: StreamFaults, entry: Entry, blob: HeldBlob, position: number, end: number) {
+    this.#faults = faults;
+    // A stream that its program drops unread would keep the blob's blocks in use for good.
+    this.#stopWatching = whenCollected(this, blob.release);
     this.#entry = entry;
     this.#blob = blob;
     this.#position = position;
@@ -40,11 +51,12 @@ export class BlobRemainder implements RemainingBytes {
     const blocks = await reading.catch((error: unknown) => {
       throw this.#reported(error);
     });
-    if (!blocks) throw await this.#store.dropDamaged(this.#entry);
+    if (!blocks) throw await this.#faults.catalog.dropDamaged(this.#entry);
     return blocks.subarray(0, wanted);
   }
 
   release(): Promise<void> {
+    this.#stopWatching();
     this.#released ??= Promise.resolve(this.#reading).then(() => this.#blob.release());
     return this.#released;
   }
@@ -60,7 +72,7 @@ export class BlobRemainder implements RemainingBytes {
 
   #reported(error: unknown): LarderError {
     const fault = asFault(error, 'read a value');
-    this.#store.reporter.report(fault);
+    this.#faults.reporter.report(fault);
     return fault;
   }
 }

@@ -1,12 +1,10 @@
-import { parseMetadata, parseTags } from '../journal/labels.js';
-import { Disk } from '../platform/disk.js';
-import { LarderError } from '../platform/errors.js';
+import { describe, invalidArgument, LarderError } from '../platform/errors.js';
 import { nodeFileSystemFor } from '../platform/file-system.js';
 import { nodePlatform, type Platform } from '../platform/platform.js';
+import { whenCollected } from '../platform/when-collected.js';
 import type { Labels } from '../store/changes.js';
 import { type CacheStats, Reporter } from '../store/reporter.js';
-import { deleteOwnFiles } from '../upkeep/destroy.js';
-import { type VerifyOptions, type VerifyReport, verify } from '../upkeep/verify.js';
+import type { VerifyOptions, VerifyReport } from '../upkeep/verify.js';
 import {
   checkKey,
   checkLabels,
@@ -16,13 +14,18 @@ import {
   checkRange,
   checkSelection,
   checkStream,
+  checkTtl,
   checkType,
   warnOfUnknownIn,
 } from './arguments.js';
 import type { EditorOutputStream } from './editor-output-stream.js';
-import { leaseLoader, streamLoader } from './loaders.js';
+import { infoOf } from './entry-info.js';
+import type { IdleWatch } from './idle-watch.js';
+import type { LayerAccess } from './layer-access.js';
 import { OpenCache } from './open-cache.js';
 import { OptionalStream } from './optional-stream.js';
+import { keptLabels, relabel } from './relabel.js';
+import type { ReservationBook } from './reservations.js';
 import { checkLimits, checkNewLimits, checkSettings, findDirectory, type Settings } from './settings.js';
 import type { SnapshotInputStream } from './snapshot-input-stream.js';
 import { drain, toBytes } from './sources.js';
@@ -48,6 +51,16 @@ export interface Environment {
 /** @internal `DiskLruCache.open` in another environment. The package does not export it. */
 export let openIn: (environment: Environment, options: DiskLruCacheOptions) => Promise<DiskLruCache>;
 
+/** @internal What the package's other parts may use of an open cache. */
+export interface Internals extends ReservationBook {
+  readonly update: LayerAccess['update'];
+  /** As `get`, for a value that its caller has just stored: it counts neither as a hit nor as a use. */
+  readBack(key: string): Promise<SnapshotInputStream | undefined>;
+}
+
+/** @internal Gives `undefined` for a stub or a closed cache. */
+export let internalsOf: (cache: DiskLruCache) => Internals | undefined;
+
 /**
  * A bounded, least-recently-used cache of bytes in one directory, which any number of processes may share.
  * A caller's mistake rejects with a `LarderError`. A disk's fault never does: reads miss and writes resolve false.
@@ -58,6 +71,7 @@ export class DiskLruCache implements AsyncDisposable {
   readonly #defaultLabels: Labels;
   #directory: string | undefined;
   #open: OpenCache | undefined;
+  #stopWatching: (() => void) | undefined;
   #stubReason: string | undefined;
   #closing: Promise<void> | undefined;
   #destroying: Promise<void> | undefined;
@@ -69,14 +83,31 @@ export class DiskLruCache implements AsyncDisposable {
         Object.assign(cache.#settings, checkLimits(options, cache.#settings));
         cache.#directory = findDirectory(options);
         const fs = nodeFileSystemFor({ directory: cache.#directory, mode: cache.#settings.mode });
-        const disk = new Disk(platform ?? { ...nodePlatform, fs }, cache.#directory);
-        cache.#open = await OpenCache.open(disk, cache.#settings, cache.#reporter, options.executor);
+        cache.#open = await OpenCache.open({
+          platform: platform ?? { ...nodePlatform, fs },
+          directory: cache.#directory,
+          settings: cache.#settings,
+          reporter: cache.#reporter,
+          executor: options.executor,
+        });
+        cache.#stopWatching = whenCollected(cache, restOnceDropped(new WeakRef(cache.#open.watch)));
       } catch (error) {
         if (options.strict || !(error instanceof LarderError)) throw error;
         cache.#stubReason = error.message;
         cache.#reporter.report(error);
       }
       return cache;
+    };
+
+    internalsOf = (cache) => {
+      const open = cache.#closing ? undefined : cache.#open;
+      return (
+        open && {
+          ...open.reservations,
+          update: (key, change) => cache.#update(key, change),
+          readBack: async (key) => cache.#openFor(key)?.reads.read(key, open.asStream(0, Infinity), false),
+        }
+      );
     };
   }
 
@@ -156,6 +187,56 @@ export class DiskLruCache implements AsyncDisposable {
     return open?.writes.setFile(key, source, labels) ?? false;
   }
 
+  /** Stores a value only if the key has no entry, and resolves whether it did. Of racing callers in any process, one does. */
+  async add(key: string, value: ValueSource, options?: WriteOptions): Promise<boolean> {
+    const open = this.#openFor(key);
+    const labels = checkLabels(options, this.#defaultLabels);
+    if (typeof value === 'string' || ArrayBuffer.isView(value))
+      return open?.atomics.add(key, toBytes(value), labels) ?? false;
+    if (open) return open.atomics.addStream(key, checkStream(value), labels);
+    await drain(checkStream(value), this.maxSize);
+    return false;
+  }
+
+  /**
+   * Replaces a value by what `change` makes of it, and resolves whether that was stored. If another write comes
+   * between, in any process, `change` is called again. It gives `undefined` to leave the key as it is.
+   * The expiry, metadata and tags stay unless `options` gives them.
+   */
+  async update(
+    key: string,
+    change: (old: Buffer | undefined) => string | Uint8Array | undefined | Promise<string | Uint8Array | undefined>,
+    options?: WriteOptions,
+  ): Promise<boolean> {
+    checkLabels(options, this.#defaultLabels);
+    checkType('change', change ?? null, 'function');
+    return this.#update(key, async (old) => {
+      const value = await change(old);
+      if (value === undefined) return undefined;
+      if (typeof value === 'string' || ArrayBuffer.isView(value)) return { value: toBytes(value), options };
+      throw invalidArgument(`update's change must give a string, a Uint8Array or undefined, not ${describe(value)}.`);
+    });
+  }
+
+  /**
+   * Counts as a use of the entry and gives it a new lifetime, without rewriting its value. Resolves whether there was
+   * one. With no `ttl` it gets the cache's default, or keeps its expiry if the cache has none.
+   */
+  async touch(key: string, options?: Pick<WriteOptions, 'ttl'>): Promise<boolean> {
+    const open = this.#openFor(key);
+    const { ttl } = checkOptions(options, 'touch');
+    warnOfUnknownIn.touch(options);
+    const defaultTtl = this.#settings.ttl === Infinity ? undefined : this.#settings.ttl;
+    const lifetime = ttl === undefined ? defaultTtl : checkTtl(ttl);
+    return open?.atomics.touch(key, lifetime) ?? false;
+  }
+
+  /** Reads a value and removes it. Of racing callers in any process, one gets it. */
+  async take(key: string): Promise<Buffer | undefined> {
+    const open = this.#openFor(key);
+    return open ? open.atomics.take(key) : this.#miss();
+  }
+
   /** Starts a value to be written as a stream and then committed. */
   async edit(key: string, options?: EditOptions): Promise<OptionalStream<EditorOutputStream>> {
     const open = this.#openFor(key);
@@ -169,21 +250,21 @@ export class DiskLruCache implements AsyncDisposable {
   /** The whole value, in a buffer that is the caller's own. */
   async read(key: string): Promise<Buffer | undefined> {
     const open = this.#openFor(key);
-    return open ? await open.reads.load(key, open.buffers) : this.#miss();
+    return open ? await open.reads.read(key, open.asBuffer) : this.#miss();
   }
 
   /** The value, or a range of it, as a stream. */
   async get(key: string, range?: ByteRange): Promise<OptionalStream<SnapshotInputStream>> {
     const open = this.#openFor(key);
     const [start, limit] = checkRange(range);
-    const stream = open ? await open.reads.load(key, streamLoader(open.store, start, limit)) : this.#miss();
+    const stream = open ? await open.reads.read(key, open.asStream(start, limit)) : this.#miss();
     return stream ? OptionalStream.of(stream) : OptionalStream.absent();
   }
 
   /** The value as a real file, for tools that need a path. */
   async lease(key: string): Promise<Lease | undefined> {
     const open = this.#openFor(key);
-    return open ? open.reads.load(key, leaseLoader(open.store)) : this.#miss();
+    return open ? open.reads.read(key, open.asLease) : this.#miss();
   }
 
   /** Changes no recency, and does not check the value. */
@@ -194,11 +275,7 @@ export class DiskLruCache implements AsyncDisposable {
   /** Changes no recency, and does not check the value. */
   async info(key: string): Promise<EntryInfo | undefined> {
     const entry = await this.#openFor(key)?.reads.peek(key);
-    if (!entry) return undefined;
-    const { length: size, createdAt } = entry;
-    const tags = parseTags(entry.tags);
-    const expiresAt = entry.expiresAt === Infinity ? undefined : entry.expiresAt;
-    return { key, size, metadata: parseMetadata(entry.metadata), tags, createdAt, expiresAt };
+    return entry && infoOf(entry);
   }
 
   /** Least recently used first. Keys that leave meanwhile are skipped, and new ones are not seen. */
@@ -224,20 +301,19 @@ export class DiskLruCache implements AsyncDisposable {
   async setLimits(limits: Limits): Promise<void> {
     this.#checkOpen();
     Object.assign(this.#settings, checkNewLimits(limits, this.#settings));
-    this.#open?.store.pollQuietly();
-    this.#open?.upkeep.check();
+    this.#open?.noteNewLimits();
   }
 
   /** Resolves when expired entries are gone and both limits hold. */
   async trim(): Promise<void> {
     this.#checkOpen();
-    await this.#open?.inFlight.during(this.#open.trim());
+    await this.#open?.trim();
   }
 
   /** Trims, reclaims dead space, and puts everything on stable storage. */
   async flush(): Promise<void> {
     this.#checkOpen();
-    await this.#open?.inFlight.during(this.#open.flush());
+    await this.#open?.flush();
   }
 
   /** Checks every value against its checksums, and looks for files that nothing uses. */
@@ -248,27 +324,39 @@ export class DiskLruCache implements AsyncDisposable {
     checkType('repair', checked.repair, 'boolean');
     checkType('onProgress', checked.onProgress, 'function');
     if (!this.#open) return { checked: 0, damaged: [], unreadable: [], orphans: [] };
-    return this.#open.inFlight.during(verify(this.#open.store, checked, () => this.#checkOpen()));
+    return this.#open.verify(checked, () => this.#checkOpen());
   }
 
   /** Voids open edits, flushes and lets go of the directory. Safe to repeat. */
   close(): Promise<void> {
-    this.#closing ??= this.#open?.close(true) ?? Promise.resolve();
-    return this.#closing;
+    return this.#close(true);
   }
 
   /** Closes the cache and deletes its own files. The directory, and anything else in it, stays. */
   destroy(): Promise<void> {
-    const open = this.#open;
-    this.#closing ??= open?.close(false) ?? Promise.resolve();
-    this.#destroying ??= this.#closing
-      .then(() => open && deleteOwnFiles(open.store.disk))
+    this.#destroying ??= this.#close(false)
+      .then(() => this.#open?.deleteFiles())
       .catch((error: unknown) => this.#reporter.fault(error, 'delete its files'));
     return this.#destroying;
   }
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  #close(withFlush: boolean): Promise<void> {
+    this.#stopWatching?.();
+    this.#closing ??= this.#open?.close(withFlush) ?? Promise.resolve();
+    return this.#closing;
+  }
+
+  async #update(key: string, change: Parameters<LayerAccess['update']>[1]): Promise<boolean> {
+    const stored = this.#openFor(key)?.atomics.update(key, async (current) => {
+      const next = await change(current?.value, current && infoOf(current.entry));
+      const kept = current ? keptLabels(current.entry) : this.#defaultLabels;
+      return next && { value: next.value, labels: relabel(kept, next.options) };
+    });
+    return stored ?? false;
   }
 
   #checkOpen(): void {
@@ -287,8 +375,11 @@ export class DiskLruCache implements AsyncDisposable {
   }
 
   #totals(): { size: number; count: number } {
-    const store = this.#open?.store;
-    if (!this.#closing) store?.pollQuietly();
-    return store?.isOwnVersion ? { size: store.index.size, count: store.index.table.count } : { size: 0, count: 0 };
+    return this.#open?.totals() ?? { size: 0, count: 0 };
   }
+}
+
+/** Made apart from the cache, which it must not keep alive. */
+function restOnceDropped(watch: WeakRef<IdleWatch>): () => void {
+  return () => watch.deref()?.restNow();
 }

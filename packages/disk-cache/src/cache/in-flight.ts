@@ -3,6 +3,10 @@ export class InFlight {
   #count = 0;
   #onIdle: (() => void) | undefined;
 
+  get isIdle(): boolean {
+    return this.#count === 0;
+  }
+
   enter(): void {
     this.#count++;
   }

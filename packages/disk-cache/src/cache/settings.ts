@@ -2,7 +2,7 @@ import { invalidArgument, LarderError, messageOf } from '../platform/errors.js';
 import { adviceOnSeparators, readCount, readSize } from '../platform/quantities.js';
 import { unknownOptionCheck } from '../platform/unknown-options.js';
 import { resolveDirectory, userCacheFolder } from '../platform/user-cache-folder.js';
-import type { StoreSettings } from '../store/store.js';
+import type { StoreSettings } from '../store/settings.js';
 import { checkOptions, checkPath, checkTtl, checkType, describe } from './arguments.js';
 import type { DiskLruCacheOptions, Limits } from './types.js';
 
@@ -34,7 +34,6 @@ const warnOfUnknownLimits = unknownOptionCheck('setLimits', LIMIT_OPTIONS);
 export interface Settings extends StoreSettings {
   readonly keyFormat: 'strict' | 'any';
   readonly ttl: number;
-  readonly policy: 'lru' | 'scan-resistant';
   /** Undefined unless the caller gave one. */
   readonly mode: number | undefined;
 }

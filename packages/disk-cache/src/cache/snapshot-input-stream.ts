@@ -1,4 +1,5 @@
 import { Readable } from 'node:stream';
+import type { EntryInfo } from './types.js';
 
 /** @internal */
 export interface RemainingBytes {
@@ -13,15 +14,18 @@ export class SnapshotInputStream extends Readable {
   /** How many bytes the stream delivers: the value's size, or that of the range asked for. */
   readonly length: number;
   readonly metadata: unknown;
+  /** The entry as it was when this value was read. Its `size` is that of the whole value, even for a range. */
+  readonly info: EntryInfo;
   #first: Buffer | undefined;
   readonly #rest: RemainingBytes | undefined;
   #released: Promise<void> | undefined;
 
   /** @internal */
-  constructor(length: number, metadata: unknown, first: Buffer, rest?: RemainingBytes) {
+  constructor(length: number, info: EntryInfo, first: Buffer, rest?: RemainingBytes) {
     super();
     this.length = length;
-    this.metadata = metadata;
+    this.metadata = info.metadata;
+    this.info = info;
     this.#first = first.length > 0 ? first : undefined;
     this.#rest = rest;
   }

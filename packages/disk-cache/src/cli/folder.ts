@@ -1,7 +1,8 @@
 // Tells a cache from any other folder, before anything is opened in it.
 import { readdir, stat } from 'node:fs/promises';
 import { dirname, join, sep } from 'node:path';
-import { listGenerations, refuseNewerFormat } from '../journal/generations.js';
+import { listFormat1 } from '../journal/format-1.js';
+import { listJournals, refuseNewerFormat } from '../journal/generations.js';
 import { Disk } from '../platform/disk.js';
 import { ignoreMissing, messageOf, systemCode } from '../platform/errors.js';
 import { parseFormatVersion } from '../platform/layout.js';
@@ -21,10 +22,10 @@ export async function contentsOf(directory: string): Promise<'cache' | 'empty' |
   try {
     const names = await readdir(directory).catch(ignoreMissing);
     if (!names?.length) return 'empty';
-    await refuseNewerFormat(disk);
-    if ((await listGenerations(disk)).base) return 'cache';
+    refuseNewerFormat(disk);
+    if (listFormat1(disk).length > 0 || listJournals(disk).some(({ kind }) => kind === 'journal')) return 'cache';
     // Another process may be starting a cache here at this moment.
-    return names.every((name) => join(directory, name) === disk.layout.root) ? 'empty' : 'other';
+    return names.every((name) => parseFormatVersion(name) !== undefined) ? 'empty' : 'other';
   } catch (error) {
     const code = systemCode(error);
     if (code === 'ENOTDIR') throw new Failure(EXIT.notACache, `${directory} is not a cache: it is not a folder.`);
@@ -44,7 +45,8 @@ export async function notACache(directory: string, advice = ''): Promise<Failure
 /** Files made by another user, root above all, would be closed to the application. */
 export async function requireOwnership(directory: string): Promise<void> {
   const user = process.geteuid?.();
-  const owner = (await stat(diskOf(directory).layout.root).catch(ignoreMissing))?.uid;
+  const { root, format1 } = diskOf(directory).layout;
+  const owner = ((await stat(root).catch(ignoreMissing)) ?? (await stat(format1.root).catch(ignoreMissing)))?.uid;
   if (user === undefined || owner === undefined || owner === user) return;
   throw new Failure(
     EXIT.diskFault,

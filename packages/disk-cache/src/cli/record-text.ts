@@ -1,5 +1,6 @@
 // A journal record as a line of text, and as plain data.
-import type { JournalRecord, Version } from '../journal/records.js';
+import { parseMetadata } from '../records/labels.js';
+import type { JournalRecord, Version } from '../records/records.js';
 import { escapeText, showKey } from './escaping.js';
 import { formatTime } from './format.js';
 
@@ -14,10 +15,12 @@ export function recordText(record: JournalRecord, writer: number): string {
 
 export function recordData(record: JournalRecord, writer: number): object {
   const data: Record<string, unknown> = { writer: hex(writer), ...record };
-  for (const field of ['file', 'toFile', 'nextId']) {
+  for (const field of ['file', 'toFile', 'nextId', 'token', 'replaces']) {
     if (field in data) data[field] = hex(data[field] as number);
   }
+  if (record.type === 'checkpoint') return { ...data, state: parseMetadata(record.state) };
   if (record.type !== 'put') return data;
+  if (record.expected) data.expected = { ...record.expected, file: hex(record.expected.file) };
   return { ...data, metadata: JSON.parse(record.metadata || 'null'), tags: JSON.parse(record.tags || '[]') };
 }
 
@@ -28,6 +31,7 @@ function detailsOf(record: JournalRecord): string {
         `${showKey(record.key)}  ${record.length} B at ${place(record)}`,
         `written ${formatTime(record.createdAt)}`,
         record.expiresAt !== Infinity && `expires ${formatTime(record.expiresAt)}`,
+        record.expected && (record.expected.file === 0 ? 'if absent' : `if at ${place(record.expected)}`),
         record.tags && `tags ${escapeText(record.tags)}`,
         record.metadata && `metadata ${escapeText(record.metadata)}`,
       ]
@@ -53,6 +57,16 @@ function detailsOf(record: JournalRecord): string {
       return showKey(record.appVersion);
     case 'seal':
       return `continued in ${hex(record.nextId)}`;
+    case 'checkpoint':
+      return escapeText(record.state);
+    case 'renew':
+      return `${showKey(record.key)}  ${record.expiresAt === Infinity ? 'never expires' : `expires ${formatTime(record.expiresAt)}`}`;
+    case 'reserve':
+      return `${record.key === '' ? '(upkeep)' : showKey(record.key)}  ${record.token === 0 ? 'released' : `for ${showKey(record.owner)}`}`;
+    case 'deleted':
+      return hex(record.file);
+    case 'swept':
+      return `up to request ${record.request}`;
   }
 }
 

@@ -1,39 +1,61 @@
+// Which journal files there are, where reading starts, and how the first one is made.
+import { type Checkpoint, parseCheckpoint } from '../index/checkpoint.js';
 import type { Disk } from '../platform/disk.js';
 import { LarderError, systemCode } from '../platform/errors.js';
 import {
+  compareGenerations,
   FORMAT_VERSION,
   type Generation,
-  type JournalFolderFile,
+  type NumberedFile,
   parseFormatVersion,
-  parseJournalFolderFile,
+  parseJournalFile,
 } from '../platform/layout.js';
+import type { Steps } from '../platform/pacer.js';
+import { JournalFile } from './journal-file.js';
 
-/** Fixed, so that processes racing to start a cache make the same file. */
-export const FIRST_GENERATION: Generation = { number: 0, id: 0 };
+// These ids are fixed, so that processes racing to start a cache make the same file.
+const EMPTY_ID = 0;
+/** The journal that starts from a format 1 cache. */
+export const MIGRATED: Generation = { number: 0, id: 1 };
 
-export interface Listing {
-  /** Oldest first. */
-  readonly files: JournalFolderFile[];
-  /** Where a replay starts: the newest checkpoint that has its journal, else the oldest journal. */
-  readonly base: JournalFolderFile | undefined;
+/** The journal at which reading starts, and what gives the state at its start. */
+export interface Base {
+  readonly generation: Generation;
+  /** `lost`: it should have a checkpoint and has none, so it starts from an empty cache too. */
+  readonly start: 'checkpoint' | 'empty' | 'format 1' | 'lost';
+  readonly checkpoint?: Checkpoint;
+  /** What the checkpoint's record and its copy take in the file. */
+  readonly checkpointBytes: number;
 }
 
-export function compareGenerations(a: Generation, b: Generation): number {
-  return a.number - b.number || a.id - b.id;
+/** Oldest first, with the unfinished ones. */
+export function listJournals(disk: Disk): NumberedFile[] {
+  const names = disk.listSync(disk.layout.journals);
+  return names.flatMap((name) => parseJournalFile(name) ?? []).sort(compareGenerations);
 }
 
-export async function listGenerations(disk: Disk): Promise<Listing> {
-  const names = await disk.list(disk.layout.journals);
-  const files = names.flatMap((name) => parseJournalFolderFile(name) ?? []).sort(compareGenerations);
-  const journals = files.filter(({ kind }) => kind === 'journal');
-  // A checkpoint without its journal lacks the removals that followed, or came late to a folder that was wiped.
-  const checkpoint = files.findLast(
-    (file) => file.kind === 'checkpoint' && journals.some((journal) => compareGenerations(journal, file) === 0),
-  );
-  return { files, base: checkpoint ?? journals[0] };
+/** The newest journal whose starting state is known. */
+export function* findBase(disk: Disk): Steps<Base | undefined> {
+  const journals = listJournals(disk).filter(({ kind }) => kind === 'journal');
+  for (const generation of journals.toReversed()) {
+    if (generation.id === EMPTY_ID) return { generation, start: 'empty', checkpointBytes: 0 };
+    if (compareGenerations(generation, MIGRATED) === 0) return { generation, start: 'format 1', checkpointBytes: 0 };
+    const base = yield* findCheckpoint(disk, generation);
+    if (base) return base;
+  }
+  return journals[0] && { generation: journals[0], start: 'lost', checkpointBytes: 0 };
 }
 
-/** Makes a generation's empty journal, unless another process just did. */
+export function isSameBase(a: Base | undefined, b: Base): boolean {
+  return a?.start === b.start && compareGenerations(a.generation, b.generation) === 0;
+}
+
+/** Starts an empty cache, above any journals that are left of a broken one, unless another process just did. */
+export async function startEmpty(disk: Disk, brokenAt: Generation | undefined): Promise<void> {
+  await disk.makeFolders();
+  await createJournal(disk, { number: brokenAt ? brokenAt.number + 1 : 0, id: EMPTY_ID });
+}
+
 export async function createJournal(disk: Disk, generation: Generation): Promise<void> {
   try {
     await disk.withFile(disk.layout.journal(generation), 'create', () => {});
@@ -42,9 +64,9 @@ export async function createJournal(disk: Disk, generation: Generation): Promise
   }
 }
 
-export async function refuseNewerFormat(disk: Disk): Promise<void> {
+export function refuseNewerFormat(disk: Disk): void {
   const { directory } = disk.layout;
-  for (const name of await disk.list(directory)) {
+  for (const name of disk.listSync(directory)) {
     const version = parseFormatVersion(name) ?? 0;
     if (version > FORMAT_VERSION) {
       throw new LarderError(
@@ -53,5 +75,30 @@ export async function refuseNewerFormat(disk: Disk): Promise<void> {
           'Upgrade @larder/disk-cache or use another directory.',
       );
     }
+  }
+}
+
+export function unsteadyJournal(): LarderError {
+  return new LarderError('ERR_DISK', 'The journal could not be read to its end: its files keep changing.');
+}
+
+/** It lies near the file's start, behind what others appended while its tables were being written. */
+function* findCheckpoint(disk: Disk, generation: Generation): Steps<Base | undefined> {
+  const file = JournalFile.open(disk, generation);
+  let base: Base | undefined;
+  try {
+    while (file && file.unread > 0 && !base) {
+      file.read((record) => {
+        if (record.type !== 'checkpoint') return true;
+        const checkpoint = parseCheckpoint(record.state, generation);
+        const checkpointBytes = 2 * Buffer.byteLength(record.state);
+        base = checkpoint && { generation, start: 'checkpoint', checkpoint, checkpointBytes };
+        return !base;
+      });
+      yield;
+    }
+    return base;
+  } finally {
+    file?.close();
   }
 }

@@ -1,12 +1,14 @@
+import { crc32 } from 'node:zlib';
 import type { Disk } from '../platform/disk.js';
+import { ignoreMissing } from '../platform/errors.js';
+import type { FileId } from '../platform/file-system.js';
 import type { Generation } from '../platform/layout.js';
-import { READ_SIZE, RecordScanner, type RecordVisitor } from './record-scanner.js';
-import { MARKER_FIRST } from './records.js';
+import type { Steps } from '../platform/pacer.js';
+import { READ_SIZE, RecordScanner, type RecordVisitor } from '../records/record-scanner.js';
+import { MARKER_FIRST } from '../records/records.js';
 
-/** `lost`: the file was deleted or cut from outside, so what was read from it can no longer be built on. */
-export type TailState = 'current' | 'behind' | 'sealed' | 'lost';
-
-const NOTHING = new Uint8Array(0);
+/** Enough of a file's last bytes to hold a writer's random id. */
+const FINGERPRINT_SIZE = 256;
 
 /** One generation's file: follows its growing end, and appends to it. */
 export class JournalFile {
@@ -14,31 +16,47 @@ export class JournalFile {
   readonly path: string;
   /** Known once the seal has been read. */
   successor: Generation | undefined;
+  /** It is no longer at its path: a compaction has deleted it, or somebody outside has deleted or moved it. */
+  isGone = false;
+  /** It was deleted during a rest, so nobody knows whether it had been sealed. */
+  wentWhileClosed = false;
   readonly #disk: Disk;
-  readonly #fd: number;
-  #appendFd: number | undefined;
   readonly #scanner = new RecordScanner();
-  readonly #visit: RecordVisitor;
+  readonly #ino: FileId;
+  #fd: number | undefined;
+  #appendFd: number | undefined;
+  /** Its size at the last look. */
+  #end: number;
+  /** Of all the bytes read so far. */
+  #checksum = 0;
+  #fingerprint: Buffer | undefined;
   /** The reader stands where the file once ended, so the next byte must start a frame. */
   #wasAtEnd = false;
-  #isLost = false;
+  #isCut = false;
 
-  static async open(disk: Disk, generation: Generation, visit: RecordVisitor): Promise<JournalFile> {
-    return new JournalFile(disk, generation, await disk.open(disk.layout.journal(generation), 'read'), visit);
+  /** Gives `undefined` if there is no such file. */
+  static open(disk: Disk, generation: Generation, path = disk.layout.journal(generation)): JournalFile | undefined {
+    const fd = disk.openToRead(path);
+    if (fd === undefined) return undefined;
+    try {
+      return new JournalFile(disk, generation, path, fd);
+    } catch (error) {
+      disk.closeSync(fd);
+      throw error;
+    }
   }
 
-  private constructor(disk: Disk, generation: Generation, fd: number, visit: RecordVisitor) {
-    this.generation = generation;
-    this.path = disk.layout.journal(generation);
+  private constructor(disk: Disk, { number, id }: Generation, path: string, fd: number) {
+    const { ino, size } = disk.fs.fstatSync(fd);
+    this.generation = { number, id };
+    this.path = path;
     this.#disk = disk;
     this.#fd = fd;
-    this.#visit = (record, writer) => {
-      if (record.type === 'seal') this.successor = { number: generation.number + 1, id: record.nextId };
-      return visit(record, writer) && this.successor === undefined;
-    };
+    this.#ino = ino;
+    this.#end = size;
   }
 
-  get size(): number {
+  get position(): number {
     return this.#scanner.position;
   }
 
@@ -46,92 +64,146 @@ export class JournalFile {
     return this.#scanner.skippedBytes;
   }
 
-  get isDeleted(): boolean {
-    return this.#disk.fs.fstatSync(this.#fd).nlink === 0;
+  /** How much was there at the last look that is still to be read. */
+  get unread(): number {
+    return this.successor || this.#isCut ? 0 : this.#end - this.position;
   }
 
-  /** Whether the file was given up before its seal, so that its last records may never reach anybody else. */
+  /** It was cut, or is gone without a seal, so its last records may never reach anybody else. */
   get isLost(): boolean {
-    return this.#isLost && this.successor === undefined;
+    return this.successor === undefined && (this.#isCut || (this.isGone && this.unread === 0));
   }
 
-  get canAppend(): boolean {
-    return this.#appendFd !== undefined && this.successor === undefined && !this.#isLost;
+  get isOpen(): boolean {
+    return this.#fd !== undefined;
   }
 
-  /** Reads what is new, if that is little. One `fstat` tells both whether there is news and whether the file is gone. */
-  poll(): TailState {
-    if (this.successor) return 'sealed';
-    return this.#isLost ? 'lost' : this.#follow(NOTHING);
-  }
-
-  /** Reads one piece of a long backlog. Nothing else may read meanwhile. */
-  async readAhead(): Promise<void> {
-    const space = this.#scanner.space(READ_SIZE);
-    this.#take(space, await this.#disk.fs.read(this.#fd, space, this.size));
-  }
-
-  /** Opened apart from reading, so that a read-only cache can be read. Poll before the next append. */
-  async openForAppend(): Promise<void> {
-    this.#appendFd ??= await this.#disk.open(this.path, 'append');
-  }
-
-  /** One write, never continued: another process may have appended behind a short one. Then polls, to read it back. */
-  append(bytes: Uint8Array): TailState {
-    const count = this.#disk.fs.writeSync(this.#appendFd as number, bytes, null);
-    return this.#follow(count === bytes.length ? bytes : bytes.subarray(0, count));
-  }
-
-  async close(): Promise<void> {
-    this.#isLost = true;
-    await this.#disk.close(this.#fd);
-    if (this.#appendFd !== undefined) await this.#disk.close(this.#appendFd);
-  }
-
-  /** `appended` lies somewhere in the unread part. If the file has grown by no more, it is all of it. */
-  #follow(appended: Uint8Array): TailState {
-    const { fs } = this.#disk;
-    const { size, nlink } = fs.fstatSync(this.#fd);
-    const unread = size - this.size;
-    if (unread > READ_SIZE) return 'behind';
-    if (unread < appended.length) {
-      this.#isLost = true;
-    } else if (unread > 0) {
-      const space = this.#scanner.space(unread);
-      const isKnown = unread === appended.length;
-      if (isKnown) space.set(appended);
-      this.#take(space, isKnown ? unread : fs.readSync(this.#fd, space, this.size));
+  /** Finds out how long the file is, and whether it is deleted. `byPath` costs more, and also notices a move. */
+  look(byPath: boolean): void {
+    let size = byPath && !this.isGone ? this.#sizeAtPath() : undefined;
+    if (size === undefined) {
+      const stats = this.#disk.fs.fstatSync(this.#fd as number);
+      this.isGone ||= stats.nlink === 0;
+      size = stats.size;
     }
-    if (this.successor) return 'sealed';
-    if (this.#isLost) return 'lost';
-    if (this.size < size) return 'behind';
-    this.#wasAtEnd = true;
-    this.#isLost = nlink === 0;
-    return this.#isLost ? 'lost' : 'current';
+    this.#isCut ||= size < this.position;
+    this.#end = size;
   }
 
-  #take(space: Uint8Array, count: number): void {
+  isAtPath(): boolean {
+    try {
+      return this.#disk.statSync(this.path)?.ino === this.#ino;
+    } catch {
+      return true;
+    }
+  }
+
+  /** Reads one piece of what is unread. */
+  read(visit: RecordVisitor): void {
+    const space = this.#scanner.space(Math.min(this.unread, READ_SIZE));
+    const count = this.#disk.fs.readSync(this.#fd as number, space, this.position);
     // Anything else means that the file was cut and has grown again.
     if (count === 0 || (this.#wasAtEnd && this.#scanner.isBetweenRecords && space[0] !== MARKER_FIRST)) {
-      this.#isLost = true;
+      this.#isCut = true;
       return;
     }
-    this.#wasAtEnd = false;
-    this.#scanner.scan(count, this.#visit);
+    this.#checksum = crc32(count === space.length ? space : space.subarray(0, count), this.#checksum);
+    this.#wasAtEnd = this.position + count === this.#end;
+    this.#scanner.scan(count, (record, writer) => {
+      if (record.type === 'seal') this.successor = { number: this.generation.number + 1, id: record.nextId };
+      return visit(record, writer) && this.successor === undefined;
+    });
   }
-}
 
-/** Reads a file that no longer grows, in slices. Gives the scanner, for its counts. */
-export async function scanFile(disk: Disk, path: string, visit: RecordVisitor): Promise<RecordScanner> {
-  const scanner = new RecordScanner();
-  const fd = await disk.open(path, 'read');
-  try {
-    for (;;) {
-      const count = await disk.fs.read(fd, scanner.space(READ_SIZE), scanner.position);
-      if (count === 0) return scanner;
-      scanner.scan(count, visit);
+  *readAll(visit: RecordVisitor): Steps<void> {
+    while (this.unread > 0) {
+      this.read(visit);
+      yield;
     }
-  } finally {
-    await disk.close(fd);
+  }
+
+  /** Opened apart from reading, so that a read-only cache can be read. Gives false if the file is gone. */
+  openForAppend(): boolean {
+    if (this.#appendFd !== undefined) return true;
+    const { fs } = this.#disk;
+    let fd: number | undefined;
+    try {
+      fd = fs.openSync(this.path, 'append');
+      if (fs.fstatSync(fd).ino === this.#ino) [this.#appendFd, fd] = [fd, undefined];
+    } catch (error) {
+      if (this.#disk.statSync(this.path)) ignoreMissing(error);
+    } finally {
+      if (fd !== undefined) this.#disk.closeSync(fd);
+    }
+    this.isGone ||= this.#appendFd === undefined;
+    return this.#appendFd !== undefined;
+  }
+
+  /** One write, never continued: another process may have appended behind a short one. Gives whether it was whole. */
+  append(bytes: Uint8Array): boolean {
+    const count = this.#disk.fs.writeSync(this.#appendFd as number, bytes, null);
+    this.look(true);
+    this.#isCut ||= this.#end - this.position < count;
+    return count === bytes.length;
+  }
+
+  /** Steps over bytes just appended, if they are all that is new. Then their records need not be read back. */
+  pass(bytes: Uint8Array): boolean {
+    if (this.unread !== bytes.length || !this.#scanner.isBetweenRecords) return false;
+    this.#checksum = crc32(bytes, this.#checksum);
+    this.#scanner.pass(bytes.length);
+    this.#wasAtEnd = true;
+    return true;
+  }
+
+  /** Whether the file still holds the bytes that were read from it. */
+  *isUnchanged(): Steps<boolean> {
+    const piece = Buffer.allocUnsafeSlow(Math.min(this.position, 16 * READ_SIZE));
+    let checksum = 0;
+    for (let at = 0; at < this.position; at += piece.length) {
+      const bytes = piece.subarray(0, this.position - at);
+      if (!this.#disk.readFullySync(this.#fd as number, bytes, at)) return false;
+      checksum = crc32(bytes, checksum);
+      yield;
+    }
+    return checksum === this.#checksum;
+  }
+
+  /** Closes the file so that `wake` can tell it from a new one, which might get the same name and inode. */
+  rest(): void {
+    this.#fingerprint = this.#lastBytes();
+    this.close();
+  }
+
+  /** Opens it again, and gives whether it is still there and the same. */
+  wake(): boolean {
+    this.#fd = this.#disk.openToRead(this.path);
+    this.wentWhileClosed = this.#fd === undefined;
+    if (this.#fd === undefined) return false;
+    this.#isCut ||=
+      this.#disk.fs.fstatSync(this.#fd).ino !== this.#ino || !this.#fingerprint?.equals(this.#lastBytes());
+    return !this.#isCut;
+  }
+
+  close(): void {
+    for (const fd of [this.#fd, this.#appendFd]) if (fd !== undefined) void this.#disk.close(fd);
+    this.#fd = this.#appendFd = undefined;
+  }
+
+  #sizeAtPath(): number | undefined {
+    try {
+      const stats = this.#disk.statSync(this.path);
+      if (stats?.ino === this.#ino) return stats.size;
+      this.isGone = true;
+    } catch {
+      // That says nothing about the file, and the descriptor can still be asked.
+    }
+    return undefined;
+  }
+
+  #lastBytes(): Buffer {
+    const bytes = Buffer.alloc(Math.min(this.position, FINGERPRINT_SIZE));
+    this.#disk.readFullySync(this.#fd as number, bytes, this.position - bytes.length);
+    return bytes;
   }
 }

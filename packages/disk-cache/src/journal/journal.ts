@@ -1,18 +1,29 @@
-import { type Disk, settleAll, shortWrite } from '../platform/disk.js';
-import { ignoreMissing, LarderError } from '../platform/errors.js';
-import { GroupedJob } from '../platform/grouped-job.js';
-import type { Generation } from '../platform/layout.js';
-import { CacheIndex, type ValueFile } from './cache-index.js';
-import { createJournal, FIRST_GENERATION, listGenerations, refuseNewerFormat } from './generations.js';
-import { RecordEncoder } from './record-encoder.js';
-import type { JournalRecord } from './records.js';
-import { Replay } from './replay.js';
+import { CacheIndex, emptyState, type IndexState } from '../index/cache-index.js';
+import type { Snapshot } from '../index/snapshot.js';
+import type { ValueFile } from '../index/value-files.js';
+import { type Disk, shortWrite } from '../platform/disk.js';
+import { LarderError } from '../platform/errors.js';
+import type { FileId } from '../platform/file-system.js';
+import { compareGenerations, type Generation } from '../platform/layout.js';
+import { Pacer, runAtOnce, type Steps } from '../platform/pacer.js';
+import { Semaphore } from '../platform/semaphore.js';
+import { RecordEncoder } from '../records/record-encoder.js';
+import { type JournalRecord, recordedTime } from '../records/records.js';
+import { TableFiles } from '../table/table-files.js';
+import { refuseNewerFormat, startEmpty, unsteadyJournal } from './generations.js';
+import { JournalSync } from './journal-sync.js';
+import { type Loaded, load } from './load.js';
+import { migrate, needsMigration } from './migration.js';
+import { RecentReads } from './recent-reads.js';
+import type { Replay, ReplayContext } from './replay.js';
 
 /** Each retry means that another process compacted or wiped the cache meanwhile, so this many mean a fault. */
 const MAX_ATTEMPTS = 50;
 const MAX_FRUITLESS_APPENDS = 8;
 /** Less than a process loses whenever the system runs another in its place. */
 const MOMENT = 0.5;
+/** How often reads check that the journal is still at its path. Writes and upkeep always do. */
+const PATH_CHECK_INTERVAL = 50;
 
 /** What a caller will do once the index is current. Only `create` makes a journal where there is none. */
 type Need = 'read' | 'append' | 'create';
@@ -20,90 +31,110 @@ type Need = 'read' | 'append' | 'create';
 export interface JournalListener {
   /** `isOwn`: a record of this instance let the file go, so deleting it is this instance's job. */
   onFileReleased(file: ValueFile, isOwn: boolean): void;
-  /** The index was replaced by one that may know nothing of the old files. */
-  onReloaded(): void;
-  /** This instance's seal was the first. The index is the state at the seal during this call only. */
-  onSealWon(successor: Generation): void;
-  onDamage(error: LarderError): void;
+  /** The index was loaded afresh. `isAnotherCache`: it does not follow on from the one before. */
+  onReloaded(isAnotherCache: boolean): void;
+  /** An append has ended, so upkeep may have become due. */
+  onAppended(): void;
+  /** Files are about to be opened, perhaps after a rest. */
+  onWaking(): void;
+  onFault(error: LarderError): void;
 }
 
 /** One instance's view of the shared journal. Records change the index only once they are in the file, and in its order. */
 export class Journal {
-  index = new CacheIndex();
+  /** It may be replaced at any `await`. */
+  index: CacheIndex;
+  /** Grows whenever the folder turns out to hold another cache than before, or none. */
+  replacements = 0;
   readonly #disk: Disk;
   readonly #listener: JournalListener;
   readonly #isReadOnly: boolean;
-  readonly #writer: number;
+  readonly #context: ReplayContext;
   readonly #encoder: RecordEncoder;
-  readonly #syncs = new GroupedJob(() => this.#sync());
-  #replay: Replay | undefined;
-  /** The last load found no journal, as opposed to having failed or being under way. */
-  #isAbsent = false;
-  /** While it is set, it alone uses the replay's file. */
-  #recovery: Promise<void> | undefined;
-  /** Collects the results of the last append as its records are read back. */
-  #outcomes: boolean[] = [];
-  /** Some of the last append may lie unread, and would be taken for the next one's. */
-  #isUnsettled = false;
-  #isApplyingOwn = false;
+  readonly #pacer: Pacer;
+  readonly #sync: JournalSync;
+  readonly #recentReads = new RecentReads();
+  /** Whoever holds it has the replay alone. Waiters go in turn, so neither readers nor writers starve. */
+  readonly #lock = new Semaphore(1);
+  #loaded: Loaded | undefined;
+  #rootId: FileId | undefined;
+  /** How often the index has been found current. */
+  #looks = 0;
   #appendedAt = -Infinity;
+  #pathCheckedAt = -Infinity;
+  #wasUsed = false;
   #isClosed = false;
 
   constructor(disk: Disk, listener: JournalListener, isReadOnly: boolean) {
+    const tableFiles = new TableFiles(disk, listener.onFault);
+    const writer = disk.platform.randomId();
     this.#disk = disk;
     this.#listener = listener;
     this.#isReadOnly = isReadOnly;
-    this.#writer = disk.platform.randomId();
-    this.#encoder = new RecordEncoder(this.#writer, 64 * 2 ** 10);
+    this.#context = { disk, tableFiles, writer, onFileReleased: listener.onFileReleased };
+    this.#encoder = new RecordEncoder(writer, 64 * 2 ** 10);
+    this.#pacer = new Pacer(disk.clock);
+    this.#sync = new JournalSync(disk, () => this.replay);
+    this.index = this.#emptyIndex();
   }
 
-  get generation(): Generation | undefined {
-    return this.#replay?.file.generation;
+  /** For looking only. There is none if the folder holds no cache. */
+  get replay(): Replay | undefined {
+    return this.#loaded?.replay;
   }
 
-  /** Bytes of journal and checkpoint that a compaction would save. */
-  get deadBytes(): number {
-    return this.#replay ? this.#replay.storedBytes - this.index.checkpointSize : 0;
-  }
-
-  /** Whether a compaction would leave torn or damaged bytes behind. */
-  get isDamaged(): boolean {
-    return (this.#replay?.skippedBytes ?? 0) > 0;
+  get isClosed(): boolean {
+    return this.#isClosed;
   }
 
   /** Whether an append brought the index up to date a moment ago. */
   get isFresh(): boolean {
-    return this.#disk.platform.clock.elapsed() - this.#appendedAt < MOMENT;
+    return this.#disk.clock.elapsed() - this.#appendedAt < MOMENT;
   }
 
-  /** Brings the index up to date if that takes no waiting, and gives whether it did. */
-  poll(): boolean {
-    if (this.#recovery !== undefined || this.#replay?.file.poll() !== 'current') return false;
-    this.#isUnsettled = false;
-    return true;
+  /** Marks the start of a call, so that it can share any look that begins later. One under way has begun too early. */
+  mark(): number {
+    return this.#lock.isFree ? this.#looks : this.#looks + 1;
   }
 
-  /** Brings the index up to date. A folder without a journal is an empty cache. */
+  /** Brings the index up to date, or up to `mark`, if that takes no waiting. Gives whether it did. */
+  poll(mark: number = this.#looks): boolean {
+    this.#wasUsed = true;
+    if (!this.#lock.isFree) return false;
+    if (this.#looks > mark && this.replay?.isReady) return true;
+    const now = this.#disk.clock.elapsed();
+    const byPath = now - this.#pathCheckedAt >= PATH_CHECK_INTERVAL;
+    if (byPath) this.#pathCheckedAt = now;
+    return this.#poll(byPath);
+  }
+
+  /** Brings the index up to what had been written when it was called. A folder without a journal is an empty cache. */
   async catchUp(need: Need = 'read'): Promise<void> {
-    // One that began before this call may have looked too early.
-    if (this.#recovery) await this.#recovery.catch(() => {});
-    for (let attempt = 0; !(this.poll() && (need === 'read' || this.#replay?.file.canAppend)); attempt++) {
-      if (attempt === MAX_ATTEMPTS) throw unsteadyJournal();
-      if (this.#recovery) {
-        // Its failure may be its own caller's affair: a writer needs more than a reader does.
-        const isDone = await this.#recovery.then(
-          () => true,
-          () => false,
-        );
-        if (!isDone) continue;
-      } else {
-        this.#recovery = this.#recover(need).finally(() => {
-          this.#recovery = undefined;
-        });
-        await this.#recovery;
-      }
-      if (this.#isAbsent && need !== 'create') return;
+    if (need === 'read' && this.#lock.isFree && this.#poll(true)) return;
+    const mark = this.mark();
+    await this.#alone(async () => {
+      if (need !== 'read' || this.#looks <= mark || !this.replay?.isReady) await this.#recover(need);
+    });
+  }
+
+  /** For callers that cannot wait. It costs the journal's tail at most, and leaves faults to the next call. */
+  catchUpAtOnce(): void {
+    if (this.#isClosed || !this.#lock.tryAcquire()) return;
+    try {
+      if (!this.#poll(true)) runAtOnce(this.#update());
+    } catch {
+    } finally {
+      this.#lock.release();
     }
+  }
+
+  /** Gives whether enough reads have gathered to `append` them. Until then they go in ahead of any other append. */
+  noteRead(key: string): boolean {
+    return !this.#isReadOnly && this.#recentReads.add(key);
+  }
+
+  get hasUnsavedReads(): boolean {
+    return !this.#recentReads.isEmpty;
   }
 
   /**
@@ -111,141 +142,227 @@ export class Journal {
    * are written again. If it rejects, any first part of the records may have taken effect.
    */
   async append(records: readonly JournalRecord[]): Promise<boolean[]> {
-    const outcomes: boolean[] = [];
-    let fruitless = 0;
-    let lastFile: Replay['file'] | undefined;
-    let landedElsewhere = 0;
-    for (;;) {
-      // Polls first, which reads back whatever is left of the last write.
-      let file = this.#writableFile();
-      for (; !file; file = this.#writableFile()) {
-        await this.catchUp('append');
-        if (this.#isAbsent) return records.map(() => false);
+    this.#wasUsed = true;
+    if (!this.#lock.tryAcquire()) await this.#lock.acquire();
+    try {
+      const all = this.#recentReads.isEmpty ? records : [...this.#recentReads.take(), ...records];
+      const outcomes: boolean[] = [];
+      for (let attempt = 0, fruitless = 0; outcomes.length < all.length; attempt++) {
+        if (!this.#canWrite()) await this.#recover('append');
+        const { replay } = this;
+        if (!replay) return records.map(() => false);
+        const landed = outcomes.length;
+        const reading = this.#write(replay, landed === 0 ? all : all.slice(landed), outcomes);
+        if (reading) await reading;
+        // Nobody else will read them there, so they are written again.
+        if (replay.file.isLost) outcomes.length = 0;
+        if (outcomes.length > landed) continue;
+        if (attempt >= MAX_ATTEMPTS) throw unsteadyJournal();
+        if (replay.isReady && ++fruitless === MAX_FRUITLESS_APPENDS) throw shortWrite();
       }
-      // Nobody else will read them there, so they are written again. After a long read-back, the loss shows only now.
-      if (lastFile?.isLost) outcomes.length = landedElsewhere;
-      if (outcomes.length >= records.length) return outcomes;
-      const landed = outcomes.length;
-      if (file !== lastFile) landedElsewhere = landed;
-      lastFile = file;
-      for (let i = landed; i < records.length; i++) this.#encoder.add(records[i] as JournalRecord);
-      this.#outcomes = outcomes;
-      this.#isUnsettled = true;
-      const state = file.append(this.#encoder.take());
-      if (state === 'lost') outcomes.length = landed;
-      if (outcomes.length >= records.length) {
-        this.#isUnsettled = false;
-        if (state === 'current') this.#appendedAt = this.#disk.platform.clock.elapsed();
-        return outcomes;
-      }
-      if (outcomes.length === landed && !file.successor && ++fruitless === MAX_FRUITLESS_APPENDS) throw shortWrite();
+      return all === records ? outcomes : outcomes.slice(all.length - records.length);
+    } finally {
+      this.#lock.release();
+      this.#listener.onAppended();
     }
   }
 
-  /** Ends the current file, unless another process has ended it first. The listener hears if this seal won. */
-  async seal(current: Generation, nextId: number): Promise<void> {
-    await this.catchUp('append');
-    const file = this.#writableFile();
-    if (file?.generation !== current) return;
-    // Twice, so that one damaged byte cannot leave some readers in the old file.
-    for (let copy = 0; copy < 2; copy++) this.#encoder.add({ type: 'seal', nextId });
-    this.#outcomes = [];
-    this.#isUnsettled = true;
-    file.append(this.#encoder.take());
-    await this.catchUp('append');
+  /**
+   * Ends `current`, unless another process has ended it first. The winner gets the state at the seal, unless that
+   * cannot be built on.
+   */
+  seal(current: Generation, nextId: number, replacements: number): Promise<SealedState | undefined> {
+    return this.#alone(async () => {
+      await this.#recover('append');
+      const { replay, index } = this;
+      if (!replay || this.replacements !== replacements || compareGenerations(replay.file.generation, current) !== 0) {
+        return undefined;
+      }
+      const outcomes: boolean[] = [];
+      await this.#write(replay, [{ type: 'seal', nextId, at: recordedTime(this.#disk.clock.now()) }], outcomes);
+      const isWon = outcomes.length > 0 && !replay.isSuperseded && !index.needsRecount;
+      return isWon ? { state: index.save(), snapshot: index.snapshot() } : undefined;
+    });
   }
 
-  /** Puts every record read so far on stable storage. Simultaneous callers share one sync. */
+  /** Puts every record read so far on stable storage. */
   sync(): Promise<void> {
-    return this.#syncs.run();
+    return this.#sync.all();
+  }
+
+  /** Makes sure that a power cut leaves the way to the current journal. */
+  syncPath(): Promise<void> {
+    return this.#sync.pathToCurrent();
+  }
+
+  /**
+   * Looks for index files that have gone missing, and with `rereads` for records that were overwritten in place. What
+   * it finds makes the replay damaged, so that a compaction writes it again from what this instance still holds.
+   */
+  inspect(rereads: boolean): Promise<void> {
+    return this.#alone(async () => {
+      if (this.#isClosed) return;
+      const { replay } = this;
+      const missing = replay?.file.isOpen ? replay.findMissingFiles() : [];
+      // A compaction that deleted them has left a checkpoint, which this finds.
+      await this.#recover('read');
+      if (!replay || replay !== this.replay) return;
+      if (rereads && !(await this.#pacer.run(replay.file.isUnchanged()))) missing.push(replay.file.path);
+      for (const { file } of replay.tables) file.needsRewrite ||= missing.includes(file.path);
+      if (missing.length === 0 || replay.hasLostFiles) return;
+      replay.hasLostFiles = true;
+      this.#listener.onFault(
+        new LarderError('ERR_DAMAGED', `${missing[0]} was deleted, replaced or overwritten from outside.`),
+      );
+    });
+  }
+
+  /** Whether it has been read or written since this was last asked. */
+  takeActivity(): boolean {
+    const wasUsed = this.#wasUsed;
+    this.#wasUsed = false;
+    return wasUsed;
+  }
+
+  /** Closes every file until the next call, and gives whether it did. One that has gone must be written again first. */
+  rest(): boolean {
+    if (!this.#lock.isFree) return false;
+    try {
+      if (this.replay?.file.isOpen && !this.replay.hasLostFiles && this.replay.findMissingFiles().length > 0)
+        return false;
+    } catch {}
+    this.replay?.rest();
+    return true;
+  }
+
+  /** Whether the journal has left its path. It opens nothing. */
+  hasMoved(): boolean {
+    return this.replay !== undefined && !this.replay.file.isAtPath();
   }
 
   async close(): Promise<void> {
     this.#isClosed = true;
-    await this.#syncs.idle();
-    await this.#recovery?.catch(() => {});
-    await this.#discardReplay();
+    await this.#sync.idle();
+    await this.#alone(async () => {
+      this.replay?.close();
+      this.#context.tableFiles.close();
+    });
   }
 
-  #writableFile(): Replay['file'] | undefined {
-    const file = this.#replay?.file;
-    return file?.canAppend && !this.#isUnsettled && this.#recovery === undefined ? file : undefined;
+  async #alone<T>(job: () => Promise<T>): Promise<T> {
+    await this.#lock.acquire();
+    try {
+      return await job();
+    } finally {
+      this.#lock.release();
+    }
+  }
+
+  #poll(byPath: boolean): boolean {
+    if (!this.replay?.poll(byPath)) return false;
+    this.#looks++;
+    return true;
+  }
+
+  #canWrite(): boolean {
+    try {
+      return !this.#isReadOnly && this.replay?.isWritable === true && this.replay.file.openForAppend();
+    } catch {
+      // Recovery meets the same fault, and waits for it to pass.
+      return false;
+    }
+  }
+
+  /** Gives a promise if reading the records back takes a while. */
+  #write(replay: Replay, records: readonly JournalRecord[], outcomes: boolean[]): Promise<void> | undefined {
+    for (const record of records) this.#encoder.add(record);
+    if (replay.write(records, this.#encoder.take(), outcomes)) {
+      this.#appendedAt = this.#disk.clock.elapsed();
+      return undefined;
+    }
+    const steps = replay.readBack(outcomes);
+    return steps.next().done ? undefined : this.#pacer.run(steps);
   }
 
   async #recover(need: Need): Promise<void> {
+    const disk = this.#disk;
     if (this.#isClosed || (need !== 'read' && this.#isReadOnly)) {
       throw new LarderError('ERR_DISK', `The cache is ${this.#isClosed ? 'closed' : 'open for reading only'}.`);
     }
-    if (!(await this.#replay?.advance())) {
-      await this.#discardReplay();
-      this.#adopt(await this.#load(need === 'create'));
-    }
-    if (need !== 'read') await this.#replay?.file.openForAppend().catch(ignoreMissing);
-  }
-
-  async #load(mayCreate: boolean): Promise<Replay | undefined> {
-    const disk = this.#disk;
-    await refuseNewerFormat(disk);
     for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-      const { base } = await listGenerations(disk);
-      if (base) {
-        const replay = await Replay.load(disk, base, this.#isReadOnly);
-        if (replay) return replay;
-      } else if (mayCreate) {
-        await disk.makeFolders();
-        await createJournal(disk, FIRST_GENERATION);
-      } else {
-        return undefined;
+      if (need !== 'read' && !this.replay?.base && (await disk.retrying(() => needsMigration(disk)))) {
+        await disk.retrying(() => refuseNewerFormat(disk));
+        await migrate(disk);
       }
+      await disk.retrying(() => this.#pacer.run(this.#update()));
+      const { replay } = this;
+      if (need === 'read' || (need === 'append' && !replay)) return;
+      if (!replay) await startEmpty(disk, this.#loaded?.brokenAt);
+      else if (replay.base && (await disk.retrying(() => replay.file.openForAppend()))) return;
     }
     throw unsteadyJournal();
   }
 
-  #adopt(replay: Replay | undefined): void {
-    // Still no journal is no news: the sweep that a reload asks for would find the same, and ask for another.
-    if (!replay && this.#isAbsent) return;
-    this.#replay = replay;
-    this.#isAbsent = !replay;
-    this.index = replay?.index ?? new CacheIndex();
-    this.#listener.onReloaded();
-    if (!replay) return;
-    replay.index.onFileReleased = (file) => this.#listener.onFileReleased(file, this.#isApplyingOwn);
-    replay.visit = (record, writer) => {
-      this.#isApplyingOwn = writer === this.#writer;
-      const tookEffect = replay.index.apply(record);
-      if (this.#isApplyingOwn) this.#outcomes.push(tookEffect);
-      if (record.type === 'seal') {
-        replay.expectCheckpoint();
-        if (this.#isApplyingOwn) this.#listener.onSealWon(replay.file.successor as Generation);
-      }
-      return true;
-    };
-    if (this.isDamaged) {
-      const message = `${replay.skippedBytes} torn or damaged bytes in ${this.#disk.layout.journals} were skipped.`;
-      this.#listener.onDamage(new LarderError('ERR_DAMAGED', message));
+  *#update(): Steps<void> {
+    const old = this.replay;
+    this.#listener.onWaking();
+    if (!old || !(yield* old.advance(true))) {
+      if (!old?.isSuperseded) refuseNewerFormat(this.#disk);
+      this.#adopt(yield* load(this.#context));
+    }
+    if (this.index.needsRecount) yield* this.index.recount();
+    this.#looks++;
+  }
+
+  #adopt(loaded: Loaded): void {
+    const { layout } = this.#disk;
+    const [old, { replay }] = [this.replay, loaded];
+    const oldRootId = this.#rootId;
+    this.#loaded = loaded;
+    if (!old && !replay) return;
+    this.index = replay?.index ?? this.#emptyIndex();
+    old?.close();
+    this.#rootId = idOf(this.#disk, layout.root);
+    const isInFormat1 = replay && !replay.base && idOf(this.#disk, layout.format1.values) !== undefined;
+    layout.valuesInUse = isInFormat1 ? layout.format1.values : layout.values;
+
+    const followsOn = old !== undefined && replay !== undefined && this.#rootId === oldRootId && isSequel(old, replay);
+    if (!followsOn) this.replacements++;
+    this.#listener.onReloaded(!followsOn);
+    if (followsOn) return;
+    if (old?.base || (old && !replay)) {
+      const message = `The cache in ${layout.directory} was moved, replaced or deleted while it was open.`;
+      this.#listener.onFault(new LarderError('ERR_DISK', `${message} This instance goes on with what is there now.`));
+    }
+    if (replay?.hasDamage || replay?.file.skippedBytes) {
+      this.#listener.onFault(
+        new LarderError('ERR_DAMAGED', `Torn or damaged bytes of the index in ${layout.directory} were skipped.`),
+      );
     }
   }
 
-  async #discardReplay(): Promise<void> {
-    const replay = this.#replay;
-    this.#replay = undefined;
-    await replay?.file.close();
-  }
-
-  async #sync(): Promise<void> {
-    // What was read may be in a replay that is just being replaced.
-    if (!this.#replay) await this.catchUp();
-    const replay = this.#replay;
-    if (!replay) return;
-    const sealedPaths = [...replay.unsyncedPaths];
-    const syncs = [...sealedPaths, replay.file.path].map((path) => this.#disk.syncFile(path));
-    if (!replay.isPathDurable) syncs.push(this.#disk.syncFolderPath());
-    await settleAll(syncs);
-    replay.isPathDurable = true;
-    for (const path of sealedPaths) replay.unsyncedPaths.delete(path);
+  #emptyIndex(): CacheIndex {
+    return new CacheIndex(emptyState(0), [], this.#context.tableFiles, () => {});
   }
 }
 
-function unsteadyJournal(): LarderError {
-  return new LarderError('ERR_DISK', 'The journal could not be read to its end: its files keep changing.');
+export interface SealedState {
+  readonly state: IndexState;
+  readonly snapshot: Snapshot;
+}
+
+/** Whether `later` goes on from `earlier`, as opposed to being some other cache at the same path. */
+function isSequel({ file }: Replay, later: Replay): boolean {
+  if (file.isLost || !later.base) return false;
+  const { start, generation } = later.base;
+  if (start === 'checkpoint' && generation.number > file.generation.number) return true;
+  return !file.isGone && !file.wentWhileClosed && (start !== 'empty' || generation.number <= file.generation.number);
+}
+
+function idOf(disk: Disk, path: string): FileId | undefined {
+  try {
+    return disk.statSync(path)?.ino;
+  } catch {
+    return undefined;
+  }
 }

@@ -1,13 +1,15 @@
 import { dirname } from 'node:path';
+import type { Clock } from './clock.js';
 import { ignoreMissing, isMissing, LarderError, systemCode } from './errors.js';
-import type { FileSystem, OpenMode } from './file-system.js';
-import { Layout, stagedPath } from './layout.js';
+import type { FileId, FileSystem, OpenMode } from './file-system.js';
+import { Layout } from './layout.js';
 import type { Platform } from './platform.js';
 import { Semaphore } from './semaphore.js';
 
 const OUT_OF_DESCRIPTORS = new Set<string | undefined>(['EMFILE', 'ENFILE']);
 /** Windows gives these for a moment while a scanner holds a file or its deletion is under way. */
 const BUSY = new Set<string | undefined>(['EPERM', 'EBUSY']);
+const GONE_OR_IN_USE = new Set<string | undefined>(['ENOENT', 'ENOTEMPTY', 'EEXIST']);
 const RETRY_DELAYS = [1, 4, 15, 60, 200];
 const MAX_FILES_IN_USE = 8;
 
@@ -25,12 +27,17 @@ export class Disk {
   readonly platform: Platform;
   readonly fs: FileSystem;
   readonly layout: Layout;
-  /** Called when the process has run out of descriptors, to close those kept for speed alone. */
-  shedDescriptors: () => void = () => {};
+  readonly clock: Clock;
+  readonly #onOutOfDescriptors: () => void;
   readonly #filesInUse = new Semaphore(MAX_FILES_IN_USE);
   readonly #closing = new Set<Promise<void>>();
+  /** Files that could not be deleted. They get one try each time, so that they hold nothing else up. */
+  readonly #stubbornPaths = new Set<string>();
 
-  constructor(platform: Platform, directory: string) {
+  /** `onOutOfDescriptors` should close those that are kept for speed alone. */
+  constructor(platform: Platform, directory: string, onOutOfDescriptors: () => void = () => {}) {
+    this.#onOutOfDescriptors = onOutOfDescriptors;
+    this.clock = platform.clock;
     this.platform = platform;
     this.fs = platform.fs;
     this.layout = new Layout(directory);
@@ -43,8 +50,8 @@ export class Disk {
       } catch (error) {
         const delay = RETRY_DELAYS[attempt];
         if (delay === undefined || !isPassing(error)) throw error;
-        if (OUT_OF_DESCRIPTORS.has(systemCode(error))) this.shedDescriptors();
-        await this.platform.clock.sleep(delay);
+        if (OUT_OF_DESCRIPTORS.has(systemCode(error))) this.#onOutOfDescriptors();
+        await this.clock.sleep(delay);
       }
     }
   }
@@ -151,19 +158,11 @@ export class Disk {
     await settleAll(syncs);
   }
 
-  /** Gives `path` its whole content, durably, or leaves it absent. */
-  async publish(path: string, data: Buffer): Promise<void> {
-    const staged = stagedPath(path);
-    try {
-      await this.retrying(() => this.fs.writeAtomically(staged, data));
-      // write-file-atomic takes a short write for a whole one, and a full disk gives just that.
-      if ((await this.stat(staged)).size !== data.length) throw shortWrite();
-      await this.retrying(() => this.fs.rename(staged, path));
-    } catch (error) {
-      await this.remove(staged).catch(() => {});
-      throw error;
-    }
-    await this.syncFolder(dirname(path));
+  /** Gives `path` its whole content, synced, or rejects. Its name is durable once its folder is synced. */
+  async writeWhole(path: string, data: Buffer): Promise<void> {
+    await this.makeName(() => this.fs.writeAtomically(path, data));
+    // write-file-atomic takes a short write for a whole one, and a full disk gives just that.
+    if ((await this.stat(path)).size !== data.length) throw shortWrite();
   }
 
   stat(path: string): Promise<{ size: number; mtimeMs: number }> {
@@ -171,7 +170,49 @@ export class Disk {
   }
 
   async remove(path: string): Promise<void> {
-    await this.retrying(() => this.fs.unlink(path)).catch(ignoreMissing);
+    const unlink = (): Promise<void> =>
+      this.fs.unlink(path).catch((error: unknown) => {
+        if (!isMissing(error) && !this.#isBeingDeleted(path, error)) throw error;
+      });
+    const isStubborn = this.#stubbornPaths.has(path);
+    this.#stubbornPaths.add(path);
+    await (isStubborn ? unlink() : this.retrying(unlink));
+    this.#stubbornPaths.delete(path);
+  }
+
+  /** Leaves a folder that is gone, or that still holds something. */
+  async removeFolderIfEmpty(folder: string): Promise<void> {
+    await this.retrying(() => this.fs.removeEmptyFolder(folder)).catch((error: unknown) => {
+      if (!GONE_OR_IN_USE.has(systemCode(error))) throw error;
+    });
+  }
+
+  /** A folder that is gone is empty. */
+  listSync(folder: string): string[] {
+    try {
+      return this.fs.listSync(folder);
+    } catch (error) {
+      return ignoreMissing(error) ?? [];
+    }
+  }
+
+  /** Gives `undefined` for a file that is gone. */
+  openToRead(path: string): number | undefined {
+    try {
+      return this.fs.openSync(path, 'read');
+    } catch (error) {
+      return this.#isBeingDeleted(path, error) ? undefined : ignoreMissing(error);
+    }
+  }
+
+  /** What is at `path`, or `undefined` if it is gone. */
+  statSync(path: string): { size: number; ino: FileId } | undefined {
+    try {
+      return this.fs.statSync(path);
+    } catch (error) {
+      if (this.#isBeingDeleted(path, error)) return undefined;
+      throw error;
+    }
   }
 
   /** A folder that is gone is empty. */
@@ -180,8 +221,8 @@ export class Disk {
   }
 
   async makeFolders(): Promise<void> {
-    const { journals, values, leases } = this.layout;
-    for (const folder of [values, leases, journals]) await this.retrying(() => this.fs.ensureFolder(folder));
+    const { journals, tables, values, leases } = this.layout;
+    for (const folder of [values, leases, tables, journals]) await this.retrying(() => this.fs.ensureFolder(folder));
     await this.syncFolder(this.layout.root);
     await this.ensureBackupTag();
   }
@@ -195,6 +236,16 @@ export class Disk {
       const fd = await this.retrying(() => this.fs.open(backupTag, existing ? 'update' : 'create'));
       await this.writeFully(fd, BACKUP_TAG, 0).finally(() => this.closeSync(fd));
     } catch {}
+  }
+
+  /** On Windows a deleted file stays listed while anybody has it open, and every call on it gives EPERM. */
+  #isBeingDeleted(path: string, error: unknown): boolean {
+    if (systemCode(error) !== 'EPERM') return false;
+    try {
+      return this.fs.statSync(path) === undefined;
+    } catch (again) {
+      return systemCode(again) === 'EPERM';
+    }
   }
 }
 

@@ -11,10 +11,18 @@ export interface Tuning {
   readonly minSegmentSize: number;
   /** Dead bytes in segments that are never worth background work. */
   readonly segmentSlack: number;
-  /** Dead bytes in the journal that are never worth background work. */
+  /** Bytes of journal, and of dead rows in tables, that are never worth background work. */
   readonly journalSlack: number;
   /** How many small segments may lie about before they are merged. */
   readonly maxSmallSegments: number;
+  /** How many changes the journal's tail may hold in a running program before it is compacted. */
+  readonly maxTail: number;
+  /** The same as a program opens or closes the cache, since the next one has to apply them all. */
+  readonly restingTail: number;
+  /** Tables are merged up to this many rows in a small cache, and to more as it grows. */
+  readonly minTableRows: number;
+  /** Up to this many blobs, every `open` and `close` lists all value files. */
+  readonly fewFiles: number;
 }
 
 /** All that the cache takes from its surroundings. */
@@ -37,6 +45,10 @@ export const nodePlatform: Platform = {
     segmentSlack: 4 * 2 ** 20,
     journalSlack: 4 * 2 ** 20,
     maxSmallSegments: 32,
+    maxTail: 10_000,
+    restingTail: 200,
+    minTableRows: 2 ** 16,
+    fewFiles: 64,
   },
   randomId,
 };

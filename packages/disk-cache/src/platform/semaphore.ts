@@ -13,6 +13,10 @@ export class Semaphore {
     this.#free = places;
   }
 
+  get isFree(): boolean {
+    return this.#free > 0;
+  }
+
   tryAcquire(): boolean {
     if (this.#free === 0) return false;
     this.#free--;

@@ -1,86 +1,143 @@
 import { crc32 } from 'node:zlib';
-import type { JournalRecord } from '../journal/records.js';
+import type { Journal } from '../journal/journal.js';
+import type { Disk } from '../platform/disk.js';
 import { LarderError } from '../platform/errors.js';
+import {
+  type Expectation,
+  expiryAfter,
+  isSameVersion,
+  type JournalRecord,
+  NO_ENTRY,
+  type PutRecord,
+  recordedTime,
+} from '../records/records.js';
+import type { Catalog } from './catalog.js';
 import type { KeyChange, Put } from './changes.js';
-import { removeWithoutJournal } from './forced-removal.js';
-import { type Placement, SegmentWriter } from './segment-writer.js';
-import type { Store } from './store.js';
+import type { ForcedRemoval } from './forced-removal.js';
+import type { Reporter } from './reporter.js';
+import type { Placement, SegmentWriter } from './segment-writer.js';
+import type { StoreSettings } from './settings.js';
+import { isPacked, type WrittenBlob } from './staged-value.js';
 
 /** A put is void if another process retires its file first. So many in a row are a fault, not a race. */
 const MAX_ATTEMPTS = 20;
 
+export interface BatchWriterParts {
+  readonly disk: Disk;
+  readonly settings: StoreSettings;
+  readonly journal: Journal;
+  readonly catalog: Catalog;
+  readonly segment: SegmentWriter;
+  readonly forcedRemoval: ForcedRemoval;
+  readonly reporter: Reporter;
+}
+
 /** Writes a batch of changes, values first and then their records, and settles each. Never rejects. */
 export class BatchWriter {
-  readonly #store: Store;
-  readonly #segments: SegmentWriter;
+  readonly #parts: BatchWriterParts;
 
-  constructor(store: Store) {
-    this.#store = store;
-    this.#segments = new SegmentWriter(store);
+  constructor(parts: BatchWriterParts) {
+    this.#parts = parts;
   }
 
-  /** The index must be current, unless the batch is one small put. */
+  /** The index must be current, unless the batch is one small put. A conditional put comes alone. */
   async write(batch: KeyChange[]): Promise<void> {
-    const store = this.#store;
-    const { survivesPowerLoss } = store.settings;
+    const { disk, settings, journal, catalog, segment } = this.#parts;
     let pending = batch;
     try {
       for (let attempt = 0; pending.length > 0; attempt++) {
         if (attempt === MAX_ATTEMPTS) throw fileLost();
-        if ((!store.journal.generation || !store.isOwnVersion) && pending.some(({ type }) => type === 'put')) {
-          await store.prepareToStore();
+        if ((!journal.replay?.base || !catalog.isOwnVersion) && pending.some(({ type }) => type === 'put')) {
+          await catalog.prepareToStore();
         }
-        if (!store.isOwnVersion) break;
+        if (!catalog.isOwnVersion) break;
+        const expected = this.#expectationOf(pending[0] as KeyChange);
+        if (expected === 'conflict') break;
+        pending = pending.map((change) => this.#unlessBlobIsLost(change));
         const values = packedValues(pending);
-        if (values.length > 0 && !this.#segments.isReady()) {
-          await store.journal.catchUp();
-          if (store.journal.generation && store.isOwnVersion) await this.#segments.prepare();
+        if (values.length > 0 && !segment.isReady()) {
+          await journal.catchUp();
+          if (journal.replay && catalog.isOwnVersion) await segment.prepare();
           continue;
         }
-        const placement = values.length > 0 ? this.#segments.write(values) : undefined;
-        if (placement && survivesPowerLoss) await this.#segments.sync();
-        const records = recordsOf(pending, placement, store.clock.now());
+
+        const { replacements } = journal;
+        const placement = values.length > 0 ? segment.write(values) : undefined;
         const hidden = this.#removalsOfHiddenEntries(pending);
-        pending = this.#takeOutcomes(pending, await store.append(records));
+        if (placement && settings.survivesPowerLoss) await segment.sync();
+        const outcomes = await journal.append(recordsOf(pending, placement, expected, recordedTime(disk.clock.now())));
+        // The values went into the folder that was there before, even if its copy took the records.
+        if (journal.replacements !== replacements && placement) continue;
+        pending = this.#takeOutcomes(pending, outcomes);
         for (const removal of hidden) removal.result = false;
       }
-      if (survivesPowerLoss) await store.journal.sync();
+      if (settings.survivesPowerLoss) await journal.sync();
     } catch (error) {
-      return this.fail(batch, error, survivesPowerLoss ? batch : pending);
+      return this.fail(batch, error, settings.survivesPowerLoss ? batch : pending);
     }
-    this.#settle(batch, false);
+    this.#settle(batch);
   }
 
   /** A key whose write failed must not keep its old value, so each of the `failed` ends as a removal. */
   async fail(batch: KeyChange[], error: unknown, failed: KeyChange[] = batch): Promise<void> {
-    this.#store.reporter.fault(error, 'store or remove an entry');
-    for (const change of failed) change.result = (await this.#removeAnyhow(change.key)) && change.type === 'remove';
-    this.#settle(batch, true);
-  }
-
-  close(): Promise<void> {
-    return this.#segments.retire();
-  }
-
-  #settle(batch: KeyChange[], metFault: boolean): void {
-    for (const change of batch) {
-      if (change.type === 'put' && change.result) {
-        this.#store.reporter.stats.writes++;
-      }
-      change.settle(change.result, metFault);
+    this.#parts.reporter.fault(error, 'store or remove an entry');
+    for (const change of failed) {
+      const isRemoved = makesOldValueStale(change) && (await this.#parts.forcedRemoval.removeKey(change.key));
+      change.result = isRemoved && change.type === 'remove';
     }
+    for (const change of batch) change.setback ??= 'fault';
+    this.#settle(batch);
+  }
+
+  #settle(batch: KeyChange[]): void {
+    for (const change of batch) {
+      if (change.type === 'put' && change.result) this.#parts.reporter.stats.writes++;
+      change.settle(change.result, change.setback);
+    }
+  }
+
+  /** What the record of a conditional put must name, so that it is void if another process gets in first. */
+  #expectationOf(change: KeyChange): Expectation | 'conflict' | undefined {
+    if (change.type !== 'put' || !change.condition) return undefined;
+    const { catalog } = this.#parts;
+    const { condition } = change;
+    const found = catalog.index.get(change.key);
+    const visible = found && catalog.isVisible(found) ? found : undefined;
+    const holds =
+      condition === 'absent'
+        ? !visible
+        : isSameVersion(visible, condition) && visible?.expiresAt === condition.expiresAt;
+    if (holds) return found ?? NO_ENTRY;
+    change.setback = 'conflict';
+    return 'conflict';
+  }
+
+  /** A blob cannot be written again, so if it is gone its put ends as a removal, and the rest of the batch goes on. */
+  #unlessBlobIsLost(change: KeyChange): KeyChange {
+    if (change.type === 'remove' || isPacked(change.value) || this.#isInPlace(change.value)) return change;
+    if (change.condition) throw fileLost();
+    this.#parts.reporter.report(fileLost());
+    return { type: 'remove', key: change.key, result: false, setback: undefined, settle: () => {} };
+  }
+
+  #isInPlace({ file: id, length }: WrittenBlob): boolean {
+    const { disk, catalog } = this.#parts;
+    return (
+      catalog.index.files.open(id) !== undefined &&
+      disk.statSync(disk.layout.valueFile({ id, kind: 'blob' }))?.size === length
+    );
   }
 
   /** Removing an entry that has expired, say, is recorded, but the caller is told that there was none. */
   #removalsOfHiddenEntries(changes: KeyChange[]): KeyChange[] {
-    const store = this.#store;
+    const { catalog } = this.#parts;
     return changes.filter((change) => {
-      const entry = change.type === 'remove' ? store.index.get(change.key) : undefined;
-      return entry && !store.isVisible(entry) && changes.find(({ key }) => key === change.key) === change;
+      const entry = change.type === 'remove' ? catalog.index.get(change.key) : undefined;
+      return entry && !catalog.isVisible(entry) && changes.find(({ key }) => key === change.key) === change;
     });
   }
 
-  /** Gives the void puts that must be written again. */
+  /** Gives the void puts, which must be tried again. */
   #takeOutcomes(changes: KeyChange[], outcomes: boolean[]): KeyChange[] {
     const again: KeyChange[] = [];
     for (let i = 0; i < changes.length; i++) {
@@ -88,40 +145,23 @@ export class BatchWriter {
       change.result = outcomes[i] === true;
       if (change.type === 'remove') continue;
       if (change.result) {
-        this.#store.owedRemovals.forget(change.key);
+        this.#parts.catalog.pendingRemovals.forget(change.key);
         continue;
       }
       // Writing it again behind a later change of its key would undo that change, which replaced it anyway.
       const later = changes.findIndex(
         ({ key, type }, j) => j > i && key === change.key && (type === 'remove' || outcomes[j]),
       );
-      if (later === -1) again.push(change.value instanceof Uint8Array ? change : this.#giveUpBlob(change));
+      if (later === -1) again.push(change);
       else change.result = outcomes[later] = true;
     }
     return again;
   }
+}
 
-  /** A blob cannot be written again, so its put ends as a removal, and the rest of the batch goes on. */
-  #giveUpBlob({ key }: Put): KeyChange {
-    this.#store.reporter.report(fileLost());
-    return { type: 'remove', key, result: false, settle: () => {} };
-  }
-
-  async #removeAnyhow(key: string): Promise<boolean> {
-    const store = this.#store;
-    const { journal } = store;
-    const wasVisible = store.find(key) !== undefined;
-    try {
-      await journal.catchUp();
-      if (!store.isOwnVersion) return false;
-      await store.append([{ type: 'remove', key }]);
-      if (store.settings.survivesPowerLoss) await journal.sync();
-      return wasVisible;
-    } catch {
-      const entry = store.isOwnVersion ? store.index.get(key) : undefined;
-      return entry !== undefined && (await removeWithoutJournal(store, [entry])).length > 0 && wasVisible;
-    }
-  }
+/** An add replaces nothing, so its failure says nothing against an entry that is there. */
+function makesOldValueStale(change: KeyChange): boolean {
+  return change.type === 'remove' || (change.condition !== 'absent' && change.setback !== 'conflict');
 }
 
 function fileLost(): LarderError {
@@ -131,26 +171,38 @@ function fileLost(): LarderError {
 function packedValues(changes: KeyChange[]): Uint8Array[] {
   const values: Uint8Array[] = [];
   for (const change of changes) {
-    if (change.type === 'put' && change.value instanceof Uint8Array) values.push(change.value);
+    if (change.type === 'put' && isPacked(change.value)) values.push(change.value);
   }
   return values;
 }
 
-function recordsOf(changes: KeyChange[], placement: Placement | undefined, now: number): JournalRecord[] {
+function recordsOf(
+  changes: KeyChange[],
+  placement: Placement | undefined,
+  expected: Expectation | undefined,
+  now: number,
+): JournalRecord[] {
   let packed = 0;
   return changes.map((change) => {
     if (change.type === 'remove') return { type: 'remove', key: change.key };
     const { value } = change;
-    if (!(value instanceof Uint8Array)) return putRecord(change, value.file, 0, value.checksums, now);
+    if (!isPacked(value)) return putRecord(change, value.file, 0, value.checksums, expected, now);
     const { file, offsets } = placement as Placement;
-    return putRecord(change, file, offsets[packed++] as number, [crc32(value)], now);
+    return putRecord(change, file, offsets[packed++] as number, [crc32(value)], expected, now);
   });
 }
 
-function putRecord(put: Put, file: number, offset: number, checksums: readonly number[], now: number): JournalRecord {
-  const { ttl, metadata, tags } = put.labels;
-  const createdAt = Math.max(0, Math.floor(now));
-  const expiresAt = createdAt + ttl > Number.MAX_SAFE_INTEGER ? Infinity : createdAt + ttl;
-  const { length } = put.value;
-  return { type: 'put', key: put.key, file, offset, length, createdAt, expiresAt, metadata, tags, checksums };
+function putRecord(
+  { key, value: { length }, labels }: Put,
+  file: number,
+  offset: number,
+  checksums: readonly number[],
+  found: Expectation | undefined,
+  createdAt: number,
+): PutRecord {
+  const { metadata, tags } = labels;
+  const expiresAt = labels.expiresAt ?? expiryAfter(labels.ttl, createdAt);
+  // A copy, since the index keeps this record, and with it would keep every entry that it replaced.
+  const expected = found && { file: found.file, offset: found.offset, expiresAt: found.expiresAt };
+  return { type: 'put', key, file, offset, length, createdAt, expiresAt, metadata, tags, checksums, expected };
 }

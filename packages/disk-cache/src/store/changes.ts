@@ -1,25 +1,36 @@
-import type { FinishedValue } from './draft.js';
+import type { Entry } from '../records/records.js';
+import type { FinishedValue } from './staged-value.js';
 
-/** What is stored beside a value. */
+/** What is stored beside a value: its lifetime, metadata and tags. */
 export interface Labels {
   readonly ttl: number;
+  /** In place of `ttl`, for a value that keeps the expiry of the one it replaces. */
+  readonly expiresAt?: number | undefined;
   readonly metadata: string;
   readonly tags: string;
   /** What the metadata and tags add to the cache's size. */
   readonly size: number;
 }
 
+/** What a conditional put needs to find under its key: that very version, or no entry that a caller could see. */
+export type Condition = Entry | 'absent';
+
+/** Why a change did not go as asked. `conflict`: its condition did not hold. */
+export type Setback = 'conflict' | 'fault' | undefined;
+
 interface Outcome {
   readonly key: string;
   /** Whether the value was stored, or the entry removed. */
   result: boolean;
-  readonly settle: (result: boolean, metFault: boolean) => void;
+  setback: Setback;
+  readonly settle: (result: boolean, setback: Setback) => void;
 }
 
 export interface Put extends Outcome {
   readonly type: 'put';
   readonly value: FinishedValue;
   readonly labels: Labels;
+  readonly condition: Condition | undefined;
 }
 
 export interface Removal extends Outcome {

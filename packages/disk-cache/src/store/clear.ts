@@ -1,13 +1,26 @@
-import { parseTags } from '../journal/labels.js';
-import { dropRecord, type Entry, type JournalRecord, twice } from '../journal/records.js';
+import type { Journal } from '../journal/journal.js';
+import type { Clock } from '../platform/clock.js';
+import type { Pacer } from '../platform/pacer.js';
+import { parseTags } from '../records/labels.js';
+import { dropRecord, type Entry, type JournalRecord, MAX_BATCH } from '../records/records.js';
+import type { Catalog } from './catalog.js';
 import type { RemovalResult } from './changes.js';
-import { removeWithoutJournal } from './forced-removal.js';
-import { MAX_BATCH, type Store } from './store.js';
+import type { ForcedRemoval } from './forced-removal.js';
+import type { Reporter } from './reporter.js';
 
 /** An entry must match all that is given. */
 export interface Selection {
   readonly prefix?: string | undefined;
   readonly tag?: string | undefined;
+}
+
+export interface ClearParts {
+  readonly clock: Clock;
+  readonly journal: Journal;
+  readonly catalog: Catalog;
+  readonly forcedRemoval: ForcedRemoval;
+  readonly reporter: Reporter;
+  readonly pacer: Pacer;
 }
 
 export function isSelected({ prefix, tag }: Selection, key: string, tags: string): boolean {
@@ -16,43 +29,48 @@ export function isSelected({ prefix, tag }: Selection, key: string, tags: string
 }
 
 /** Gives how many entries were removed. Never rejects. */
-export async function clearEntries(store: Store, selection: Selection): Promise<RemovalResult<number>> {
+export async function clearEntries(parts: ClearParts, selection: Selection): Promise<RemovalResult<number>> {
   const tally = { removed: 0, metFault: false };
   try {
-    await recordClear(store, selection, tally).catch((error: unknown) => {
+    await recordClear(parts, selection, tally).catch((error: unknown) => {
       // As for a single key, one fault must not leave entries behind.
-      store.reporter.fault(error, 'record a clear');
-      return recordClear(store, selection, tally);
+      parts.reporter.fault(error, 'record a clear');
+      return recordClear(parts, selection, tally);
     });
   } catch {
     tally.metFault = true;
-    for await (const batch of selectedEntries(store, selection)) {
-      const visible = new Set(batch.filter((entry) => store.isVisible(entry)));
-      tally.removed += (await removeWithoutJournal(store, batch)).filter((entry) => visible.has(entry)).length;
-    }
+    await forceClear(parts, selection, tally).catch((error: unknown) => parts.reporter.fault(error, 'read its index'));
   }
   return tally;
 }
 
-async function recordClear(store: Store, selection: Selection, tally: { removed: number }): Promise<void> {
-  await store.journal.catchUp();
-  if (!store.isOwnVersion) return;
+async function recordClear(parts: ClearParts, selection: Selection, tally: { removed: number }): Promise<void> {
+  const { clock, journal, catalog } = parts;
+  await journal.catchUp();
+  if (!catalog.isOwnVersion) return;
   if (!selection.prefix && selection.tag === undefined) {
-    const { table } = store.index;
-    const visible = table.count - table.expired(store.clock.now(), Infinity).length;
-    await store.append(twice({ type: 'clear' }));
+    const visible = catalog.index.count - catalog.index.rows.countExpired(clock.now());
+    await journal.append([{ type: 'clear' }]);
     tally.removed += visible;
   } else {
-    for await (let batch of selectedEntries(store, selection)) {
+    for await (let batch of selectedEntries(parts, selection)) {
       while (batch.length > 0) {
-        const wasVisible = batch.map((entry) => store.isVisible(entry));
-        const outcomes = await store.append(batch.map((entry) => removalOf(entry, selection)));
+        const wasVisible = batch.map((entry) => catalog.isVisible(entry));
+        const outcomes = await journal.append(batch.map((entry) => removalOf(entry, selection)));
         tally.removed += outcomes.filter((tookEffect, i) => tookEffect && wasVisible[i]).length;
-        batch = batch.flatMap(({ key }, i) => (outcomes[i] ? [] : select(store, selection, key)));
+        batch = batch.flatMap(({ key }, i) => (outcomes[i] ? [] : select(catalog, selection, key)));
       }
     }
   }
-  if (store.settings.survivesPowerLoss) await store.journal.sync();
+  await catalog.syncIfAsked();
+}
+
+async function forceClear(parts: ClearParts, selection: Selection, tally: { removed: number }): Promise<void> {
+  for await (const batch of selectedEntries(parts, selection)) {
+    const visible = new Set(batch.filter((entry) => parts.catalog.isVisible(entry)));
+    const removed = await parts.forcedRemoval.removeWithoutJournal(batch);
+    tally.removed += removed.filter((entry) => visible.has(entry)).length;
+  }
 }
 
 /** A tag belongs to one version, and another process may just have stored one without it. */
@@ -60,22 +78,27 @@ function removalOf(entry: Entry, { tag }: Selection): JournalRecord {
   return tag === undefined ? { type: 'remove', key: entry.key } : dropRecord(entry);
 }
 
-function select(store: Store, selection: Selection, key: string): Entry[] {
-  const entry = store.isOwnVersion && key.startsWith(selection.prefix ?? '') ? store.index.get(key) : undefined;
+function select(catalog: Catalog, selection: Selection, key: string): Entry[] {
+  const entry = catalog.isOwnVersion ? catalog.index.get(key) : undefined;
   return entry && isSelected(selection, key, entry.tags) ? [entry] : [];
 }
 
-/** Each batch is looked up just before it is given, and the search is sliced. */
-async function* selectedEntries(store: Store, selection: Selection): AsyncGenerator<Entry[]> {
-  const lookUp = (key: string): Entry[] => select(store, selection, key);
-  let keys: string[] = [];
-  let seen = 0;
-  for (const key of store.index.table.frozenKeys()) {
-    if (lookUp(key).length > 0 && keys.push(key) === MAX_BATCH) {
-      yield keys.flatMap(lookUp);
-      keys = [];
+/** Each batch is looked up again just before it is given, and the search is sliced. */
+async function* selectedEntries({ catalog, pacer }: ClearParts, selection: Selection): AsyncGenerator<Entry[]> {
+  const lookUp = (key: string): Entry[] => select(catalog, selection, key);
+  const snapshot = catalog.index.snapshot();
+  try {
+    let keys: string[] = [];
+    let seen = 0;
+    for (const { key, tags } of snapshot.entries()) {
+      if (isSelected(selection, key, tags) && keys.push(key) === MAX_BATCH) {
+        yield keys.flatMap(lookUp);
+        keys = [];
+      }
+      if (++seen % MAX_BATCH === 0) await pacer.pause();
     }
-    if (++seen % MAX_BATCH === 0) await store.pacer.pause();
+    yield keys.flatMap(lookUp);
+  } finally {
+    snapshot.release();
   }
-  yield keys.flatMap(lookUp);
 }

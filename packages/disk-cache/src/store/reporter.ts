@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { asFault, LarderError, messageOf, systemCode } from '../platform/errors.js';
 
 export interface Eviction {
@@ -25,7 +26,8 @@ interface Callbacks {
 /** Counts what happens and tells the user, whose callbacks can do the cache no harm. */
 export class Reporter {
   readonly stats: CacheStats = { hits: 0, misses: 0, writes: 0, evictions: 0, expirations: 0, errors: 0 };
-  onDiskFull: () => void = () => {};
+  /** How many of the faults were a full disk. */
+  fullDisks = 0;
   readonly #callbacks: Callbacks;
   readonly #warnedKinds = new Set<string>();
 
@@ -36,7 +38,7 @@ export class Reporter {
   /** `doing` completes the sentence "The cache could not …". */
   fault(error: unknown, doing: string): void {
     const fault = asFault(error, doing);
-    if (fault.code === 'ERR_DISK_FULL') this.onDiskFull();
+    if (fault.code === 'ERR_DISK_FULL') this.fullDisks++;
     this.report(fault);
   }
 
@@ -72,7 +74,7 @@ export function callbackFailure(name: string, cause: unknown): LarderError {
 function guarded<T>(callback: (argument: T) => unknown, argument: T, onFailure: (error: unknown) => void): void {
   try {
     const result = callback(argument);
-    if (result instanceof Promise) result.catch(onFailure);
+    if (types.isPromise(result)) result.catch(onFailure);
   } catch (error) {
     onFailure(error);
   }

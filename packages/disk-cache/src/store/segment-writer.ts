@@ -1,18 +1,22 @@
-import { BLOCK_SIZE, packedLength } from '../journal/records.js';
-import { settleAll } from '../platform/disk.js';
+import { type Disk, settleAll } from '../platform/disk.js';
 import { asFault, ignoreMissing } from '../platform/errors.js';
-import type { Store } from './store.js';
+import type { FileId } from '../platform/file-system.js';
+import { BLOCK_SIZE, packedLength } from '../records/records.js';
+import type { Catalog } from './catalog.js';
 
 /** A batch takes values until it has this many bytes. */
 export const BATCH_BYTES = 256 * 2 ** 10;
 const MAX_SEGMENT_SIZE = 64 * 2 ** 20;
-/** The index keeps a number for every value that a segment ever held, however tiny. */
-const MAX_VALUES_PER_SEGMENT = 2 ** 18;
+/** Reclaiming a segment takes time for each of its values, however tiny. */
+const MAX_VALUES_PER_SEGMENT = 2 ** 16;
 /** Few enough to keep them all open, and enough that reclaiming one is a small step. */
 const SEGMENTS_PER_CACHE = 10;
 
 interface OpenSegment {
   readonly id: number;
+  readonly path: string;
+  fd: number | undefined;
+  ino: FileId | undefined;
   end: number;
   values: number;
   isNameDurable: boolean;
@@ -26,36 +30,50 @@ export interface Placement {
 
 /** Packs small values into a segment that only this writer appends to. */
 export class SegmentWriter {
-  readonly #store: Store;
+  readonly #disk: Disk;
+  readonly #catalog: Catalog;
   #segment: OpenSegment | undefined;
   #scratch: Buffer | undefined;
 
-  constructor(store: Store) {
-    this.#store = store;
+  constructor(disk: Disk, catalog: Catalog) {
+    this.#disk = disk;
+    this.#catalog = catalog;
   }
 
-  /** Whether the segment has room, and was neither retired nor deleted by somebody else. */
+  /** Whether the segment is open, has room, and is still this writer's. */
   isReady(): boolean {
-    const segment = this.#usableSegment();
-    const fd = segment && this.#store.segments.writeDescriptor(segment.id);
-    return fd !== undefined && this.#store.disk.fs.fstatSync(fd).nlink > 0;
+    return this.#usableSegment()?.fd !== undefined && this.isInPlace();
+  }
+
+  /** Whether the segment's file is at its path, and whole: not deleted, moved, replaced or cut from outside. */
+  isInPlace(): boolean {
+    const segment = this.#segment;
+    const stats = segment && this.#disk.statSync(segment.path);
+    return segment !== undefined && stats !== undefined && stats.ino === segment.ino && stats.size >= segment.end;
   }
 
   /** Opens the segment again, or starts a new one. */
   async prepare(): Promise<void> {
-    const store = this.#store;
-    const { segments } = store;
-    store.noteActivity();
     const usable = this.#usableSegment();
-    if (usable && segments.writeDescriptor(usable.id) === undefined) {
-      await segments.openForWriting(usable.id, 'update').catch(ignoreMissing);
+    if (usable && usable.fd === undefined) {
+      await this.#open(usable, 'update').catch(ignoreMissing);
       if (this.isReady()) return;
     }
     await this.retire();
-    const id = await store.claim('segment');
-    this.#segment = { id, end: 0, values: 0, isNameDurable: false, isSuspect: false };
+    const id = await this.#catalog.claim('segment');
+    const path = this.#disk.layout.valueFile({ id, kind: 'segment' });
+    this.#segment = {
+      id,
+      path,
+      fd: undefined,
+      ino: undefined,
+      end: 0,
+      values: 0,
+      isNameDurable: false,
+      isSuspect: false,
+    };
     try {
-      await segments.openForWriting(id, 'create');
+      await this.#open(this.#segment, 'create');
     } catch (error) {
       await this.retire();
       throw error;
@@ -65,7 +83,6 @@ export class SegmentWriter {
   /** Writes a batch in one call. `isReady` must have said yes since the last `await`. */
   write(values: readonly Uint8Array[]): Placement {
     const segment = this.#segment as OpenSegment;
-    const fd = this.#store.segments.writeDescriptor(segment.id) as number;
     const offsets: number[] = [];
     let end = segment.end;
     for (const value of values) {
@@ -74,7 +91,7 @@ export class SegmentWriter {
     }
     try {
       const bytes = values[0]?.length === end - segment.end ? values[0] : this.#join(values, end - segment.end);
-      this.#store.disk.writeFullySync(fd, bytes, segment.end);
+      this.#disk.writeFullySync(segment.fd as number, bytes, segment.end);
     } catch (error) {
       // A full disk is no reason to make more files; a bad block is one to move on.
       segment.isSuspect = asFault(error, 'write').code !== 'ERR_DISK_FULL';
@@ -88,8 +105,8 @@ export class SegmentWriter {
   async sync(): Promise<void> {
     const segment = this.#segment;
     if (!segment) return;
-    const { disk, segments } = this.#store;
-    const syncs = [disk.syncFile(segments.pathOf(segment.id))];
+    const disk = this.#disk;
+    const syncs = [disk.syncFile(segment.path)];
     if (!segment.isNameDurable) syncs.push(disk.syncFolder(disk.layout.values));
     // After a failed sync the system may have dropped the data, and would call the next sync a success.
     segment.isSuspect = true;
@@ -98,22 +115,34 @@ export class SegmentWriter {
     segment.isNameDurable = true;
   }
 
+  /** Closes the file until the next write, unless `keeps` wants it. */
+  rest(keeps?: (id: number) => boolean): void {
+    const segment = this.#segment;
+    if (segment?.fd === undefined || keeps?.(segment.id)) return;
+    void this.#disk.close(segment.fd);
+    segment.fd = undefined;
+  }
+
   async retire(): Promise<void> {
     const segment = this.#segment;
     if (!segment) return;
+    this.rest();
     this.#segment = undefined;
-    this.#store.segments.forget(segment.id);
-    await this.#store.retire(segment.id);
+    await this.#catalog.retire(segment.id, segment.end);
+  }
+
+  async #open(segment: OpenSegment, mode: 'create' | 'update'): Promise<void> {
+    segment.fd = await this.#disk.open(segment.path, mode);
+    segment.ino ??= this.#disk.fs.fstatSync(segment.fd).ino;
   }
 
   #usableSegment(): OpenSegment | undefined {
     const segment = this.#segment;
-    const { index, disk } = this.#store;
-    if (!segment || segment.isSuspect || !index.openFile(segment.id)) return undefined;
-    const size = Math.max(disk.platform.tuning.minSegmentSize, index.packedBytes / SEGMENTS_PER_CACHE);
-    return segment.end < Math.min(size, MAX_SEGMENT_SIZE) && segment.values < MAX_VALUES_PER_SEGMENT
-      ? segment
-      : undefined;
+    const { files } = this.#catalog.index;
+    if (!segment || segment.isSuspect || !files.open(segment.id)) return undefined;
+    const size = Math.max(this.#disk.platform.tuning.minSegmentSize, files.packedBytes / SEGMENTS_PER_CACHE);
+    const hasRoom = segment.end < Math.min(size, MAX_SEGMENT_SIZE) && segment.values < MAX_VALUES_PER_SEGMENT;
+    return hasRoom ? segment : undefined;
   }
 
   #join(values: readonly Uint8Array[], size: number): Buffer {

@@ -1,52 +1,77 @@
-import type { Entry } from '../journal/records.js';
-import { isPassing } from '../platform/disk.js';
-import type { Store } from './store.js';
+import type { Journal } from '../journal/journal.js';
+import { type Disk, isPassing } from '../platform/disk.js';
+import type { Entry } from '../records/records.js';
+import type { SegmentReader } from '../values/segment-reader.js';
+import type { Catalog } from './catalog.js';
 
 /** Each retry means that the key was written or moved during the read. */
 const MAX_ATTEMPTS = 50;
 
 /** Makes something of an entry's value, or gives `undefined` if the value is missing or damaged. */
-export interface Loader<T> {
+export interface ValueForm<T> {
   /** The value has passed its checksum. */
   packed(value: Buffer, entry: Entry): T | Promise<T>;
   blob(entry: Entry): Promise<T | undefined>;
 }
 
-/**
- * Loads the current value of a key, following it if it is replaced or moved meanwhile. Gives `undefined` if there is
- * none, and a `Damage` if its value is lost. Rejects on a fault that says nothing about the value.
- */
-export async function loadValue<T>(store: Store, key: string, loader: Loader<T>): Promise<T | Damage | undefined> {
-  const { journal } = store;
-  let failed: Entry | undefined;
-  for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-    if (!journal.poll()) await journal.catchUp();
-    // A file is deleted only after the journal has let go of it, so an entry that still stands is really damaged.
-    if (failed && store.index.holds(failed)) return new Damage(failed);
-    const entry = store.find(key);
-    if (!entry) return undefined;
-    if (store.index.fileOf(entry).kind === 'blob') {
-      const result = await loader.blob(entry);
-      if (result !== undefined) return result;
-    } else {
-      let value: Buffer | undefined;
-      try {
-        value = store.segments.read(entry);
-      } catch (error) {
-        if (!isPassing(error)) throw error;
-        value = await store.disk.retrying(() => store.segments.read(entry));
-      }
-      if (value) return loader.packed(value, entry);
-    }
-    failed = entry;
-  }
-  return undefined;
-}
-
+/** An entry that stands in the index, and whose value is lost. */
 export class Damage {
   readonly entry: Entry;
 
   constructor(entry: Entry) {
     this.entry = entry;
+  }
+}
+
+interface ValueReaderParts {
+  readonly disk: Disk;
+  readonly journal: Journal;
+  readonly catalog: Catalog;
+  readonly segments: SegmentReader;
+}
+
+type Found<T> = T | Damage | undefined;
+
+/** Reads the current value of a key, following it if it is replaced or moved meanwhile. */
+export class ValueReader {
+  readonly #parts: ValueReaderParts;
+
+  constructor(parts: ValueReaderParts) {
+    this.#parts = parts;
+  }
+
+  /** The index must be current. A small value takes no waiting. It throws on a fault that says nothing about the value. */
+  read<T>(key: string, form: ValueForm<T>): Found<T> | Promise<Found<T>> {
+    const { catalog, segments } = this.#parts;
+    const entry = catalog.find(key);
+    if (!entry) return undefined;
+    try {
+      const value = catalog.index.files.segments.has(entry.file) ? segments.read(entry) : undefined;
+      if (value) return form.packed(value, entry);
+    } catch (error) {
+      if (!isPassing(error)) throw error;
+    }
+    return this.#readPatiently(entry, form);
+  }
+
+  async #readPatiently<T>(first: Entry, form: ValueForm<T>): Promise<Found<T>> {
+    const { disk, journal, catalog, segments } = this.#parts;
+    let found: Entry | undefined = first;
+    for (let attempt = 0; found && attempt < MAX_ATTEMPTS; attempt++) {
+      const entry: Entry = found;
+      const { replacements } = journal;
+      if (catalog.index.files.segments.has(entry.file)) {
+        const value = await disk.retrying(() => segments.read(entry));
+        if (value) return form.packed(value, entry);
+      } else {
+        const result = await form.blob(entry);
+        if (result !== undefined) return result;
+      }
+      await journal.catchUp();
+      // A file is deleted only after the journal has let go of it, so an entry that still stands is really damaged.
+      if (journal.replacements === replacements && catalog.index.holds(entry)) return new Damage(entry);
+      found = catalog.find(entry.key);
+    }
+    return undefined;
   }
 }

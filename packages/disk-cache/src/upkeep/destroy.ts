@@ -1,29 +1,48 @@
 import { join } from 'node:path';
 import { type Disk, forEachFile } from '../platform/disk.js';
-import { systemCode } from '../platform/errors.js';
-import { parseJournalFolderFile, parseLease, parseValueFileId } from '../platform/layout.js';
-
-/** A folder that is gone, or that holds somebody else's files. */
-const LEFT_ALONE = new Set<string | undefined>(['ENOENT', 'ENOTEMPTY', 'EEXIST']);
+import {
+  type Folders,
+  parseFormat1JournalFile,
+  parseJournalFile,
+  parseLease,
+  parseTableFile,
+  parseValueFile,
+} from '../platform/layout.js';
+import { findDeadLeases } from './leftovers.js';
 
 /** Deletes the cache's own files, and those of its folders that are then empty. */
 export async function deleteOwnFiles(disk: Disk): Promise<void> {
-  const { journals, values, leases, backupTag, upkeepLock, root } = disk.layout;
-  const removeAll = async (folder: string, parse: (name: string) => unknown): Promise<void> => {
-    const names = (await disk.list(folder)).filter((name) => parse(name) !== undefined);
-    await forEachFile(names, (name) => disk.remove(join(folder, name)));
-    await disk.syncFolder(folder);
-  };
+  const { layout } = disk;
   // Values first: cut short, this leaves entries that miss, where half a journal would bring old ones back.
-  await removeAll(values, parseValueFileId);
-  await removeAll(journals, parseJournalFolderFile);
-  await removeAll(leases, parseLease);
+  await deleteFolder(disk, layout.values, parseValueFile);
+  if (disk.statSync(layout.format1.root)) await deleteFormat1(disk, true);
+  await deleteFolder(disk, layout.format1Journals, parseFormat1JournalFile);
+  await deleteFolder(disk, layout.journals, parseJournalFile);
+  await deleteFolder(disk, layout.tables, parseTableFile);
+  await deleteFolder(disk, layout.leases, parseLease);
+  await deleteRoot(disk, layout);
+}
+
+/** The leases of processes that still run stay, unless `withLeases`, and their folder with them. */
+export async function deleteFormat1(disk: Disk, withLeases: boolean): Promise<void> {
+  const { format1 } = disk.layout;
+  await deleteFolder(disk, format1.values, parseValueFile);
+  await deleteFolder(disk, format1.journals, parseFormat1JournalFile);
+  await forEachFile(findDeadLeases(disk, format1.leases), (path) => disk.remove(path));
+  await deleteFolder(disk, format1.leases, withLeases ? parseLease : () => undefined);
+  await deleteRoot(disk, format1);
+}
+
+/** Deletes the files whose names `parse` knows, and the folder if that empties it. */
+export async function deleteFolder(disk: Disk, folder: string, parse: (name: string) => unknown): Promise<void> {
+  const names = (await disk.list(folder)).filter((name) => parse(name) !== undefined);
+  await forEachFile(names, (name) => disk.remove(join(folder, name)));
+  if (names.length > 0) await disk.syncFolder(folder);
+  await disk.removeFolderIfEmpty(folder);
+}
+
+async function deleteRoot(disk: Disk, { root, backupTag, lock }: Folders): Promise<void> {
   await disk.remove(backupTag);
-  for (const folder of [values, journals, leases, upkeepLock, root]) {
-    await disk
-      .retrying(() => disk.fs.removeEmptyFolder(folder))
-      .catch((error: unknown) => {
-        if (!LEFT_ALONE.has(systemCode(error))) throw error;
-      });
-  }
+  await disk.removeFolderIfEmpty(lock);
+  await disk.removeFolderIfEmpty(root);
 }

@@ -1,8 +1,13 @@
-import type { ValueFile } from '../journal/cache-index.js';
-import type { Entry } from '../journal/records.js';
+import type { Snapshot } from '../index/snapshot.js';
+import type { ValueFile } from '../index/value-files.js';
+import type { Disk } from '../platform/disk.js';
 import type { Pacer } from '../platform/pacer.js';
-import { MAX_BATCH, type Store } from '../store/store.js';
-import { deleteGarbage, sweep } from './sweep.js';
+import { type Entry, MAX_BATCH } from '../records/records.js';
+import type { Catalog } from '../store/catalog.js';
+import type { Reporter } from '../store/reporter.js';
+import type { Chore } from './chore.js';
+import type { Garbage } from './garbage.js';
+import type { Sweep } from './sweep.js';
 
 /** Each time the disk is found full, the cache gives up this share of its files. */
 const SHARE_PER_STEP = 0.1;
@@ -11,79 +16,117 @@ const SHARE_KEPT = 0.5;
 /** After this long without a full disk, the next one counts as new. */
 const EPISODE_MILLISECONDS = 60_000;
 
+interface FullDiskParts {
+  readonly disk: Disk;
+  readonly catalog: Catalog;
+  readonly reporter: Reporter;
+  readonly sweep: Sweep;
+  readonly garbage: Garbage;
+  readonly pacer: Pacer;
+  /** Closes a file that is about to be deleted, so that its room is free at once. */
+  closeFile(id: number): void;
+}
+
 /** Gives up whole files when the disk is full, since copying entries out of them would need room. */
-export class FullDiskRelief {
-  readonly #store: Store;
-  readonly #pacer: Pacer;
+export class FullDisk implements Chore {
+  readonly doing = 'give up space';
+  readonly #parts: FullDiskParts;
+  #answeredFaults = 0;
   #floor = 0;
   #lastFullAt = -Infinity;
 
-  constructor(store: Store, pacer: Pacer) {
-    this.#store = store;
-    this.#pacer = pacer;
+  constructor(parts: FullDiskParts) {
+    this.#parts = parts;
   }
 
-  async giveUpSpace(): Promise<void> {
-    const store = this.#store;
-    // It needs the journal, which may be what has no room.
-    await sweep(store, this.#pacer).catch(() => {});
-    const candidates = await this.#leastUsefulFirst();
-    let footprint = 0;
-    for (const file of store.index.files.values()) footprint += file.end;
-    const now = store.clock.elapsed();
+  get isOverdue(): boolean {
+    return this.isDue();
+  }
+
+  isDue(): boolean {
+    return this.#parts.reporter.fullDisks > this.#answeredFaults;
+  }
+
+  async run(): Promise<boolean> {
+    const { catalog, reporter, sweep, garbage } = this.#parts;
+    try {
+      // These need the journal, which may be what has no room.
+      await sweep.run('background').catch(() => {});
+      const garbageBytes = [...catalog.index.files.garbage.values()].reduce((sum, { end }) => sum + end, 0);
+      await garbage.deleteAll(true).catch(() => {});
+      const snapshot = catalog.index.snapshot();
+      try {
+        await this.#giveUp(await this.#pickFiles(snapshot, garbageBytes));
+      } finally {
+        snapshot.release();
+      }
+      await garbage.deleteAll(true);
+      return true;
+    } finally {
+      this.#answeredFaults = reporter.fullDisks;
+    }
+  }
+
+  async #pickFiles(snapshot: Snapshot, freedBytes: number): Promise<ValueFile[]> {
+    const { disk, catalog, pacer } = this.#parts;
+    const { files } = catalog.index;
+    let footprint = files.packedBytes + files.wastedBytes + files.blobBytes;
+    const now = disk.clock.elapsed();
     if (now - this.#lastFullAt > EPISODE_MILLISECONDS) this.#floor = 0;
     this.#lastFullAt = now;
     this.#floor = Math.max(this.#floor, SHARE_KEPT * footprint);
 
-    const goal = footprint * (1 - SHARE_PER_STEP) + store.garbageBytes;
-    const victims: ValueFile[] = [];
-    for (const file of candidates) {
+    const goal = footprint * (1 - SHARE_PER_STEP) + freedBytes;
+    const picked = new Map<number, ValueFile>();
+    let seen = 0;
+    for (const file of this.#leastUsefulFirst(snapshot)) {
       if (footprint <= goal) break;
-      if (file.liveCount > 0 && footprint - file.end < this.#floor) continue;
-      victims.push(file);
+      if (++seen % MAX_BATCH === 0) await pacer.pause();
+      const isEmpty = files.get(file.id)?.liveCount === 0;
+      if (picked.has(file.id) || (!isEmpty && footprint - file.end < this.#floor)) continue;
+      picked.set(file.id, file);
       footprint -= file.end;
     }
-    await deleteGarbage(store, true);
-    await this.#giveUp(victims);
-    await deleteGarbage(store, true);
+    return [...picked.values()];
   }
 
   /** Segments that are mostly dead, and then the files of the least recently used entries. */
-  async #leastUsefulFirst(): Promise<ValueFile[]> {
-    const { index } = this.#store;
-    const mostlyDead = [...index.segments].filter(({ liveBytes, end }) => liveBytes < end / 2);
-    const ids = new Set(mostlyDead.sort((a, b) => a.liveBytes / a.end - b.liveBytes / b.end).map(({ id }) => id));
-    let seen = 0;
-    for (const { file } of index.table.frozenEntries()) {
-      ids.add(file);
-      if (++seen % MAX_BATCH === 0) await this.#pacer.pause();
-    }
-    return [...ids].flatMap((id) => this.#store.index.files.get(id) ?? []);
+  *#leastUsefulFirst(snapshot: Snapshot): Generator<ValueFile> {
+    const { files } = this.#parts.catalog.index;
+    const mostlyDead = [...files.segments.values()].filter(({ liveBytes, end }) => liveBytes < end / 2);
+    yield* mostlyDead.sort((a, b) => a.liveBytes / a.end - b.liveBytes / b.end);
+    for (const entry of snapshot.entries()) yield files.fileOf(entry);
   }
 
   async #giveUp(files: ValueFile[]): Promise<void> {
-    const store = this.#store;
+    const { disk, catalog, reporter, pacer } = this.#parts;
     // If the journal has room for this, their writers move on instead of adding values that would go unreported.
-    for (const { id } of files) await store.retire(id);
+    for (const { id } of files) await catalog.retire(id);
     // The files go before the records, which may need their room. Meanwhile the entries are plain misses.
-    const entries: Entry[] = [];
-    for (const file of files) {
-      for (const entry of store.index.entriesIn(file)) {
-        if (store.owedRemovals.hides(entry)) continue;
-        store.owedRemovals.add(entry);
-        entries.push(entry);
+    const snapshot = catalog.index.snapshot();
+    try {
+      let seen = 0;
+      for (const entry of snapshot.entriesIn(new Set(files.map(({ id }) => id)))) {
+        if (entry && this.#hide(entry)) reporter.evicted({ key: entry.key, size: entry.length, reason: 'disk-full' });
+        if (++seen % MAX_BATCH === 0) await pacer.pause();
       }
-    }
-    for (const [i, { key, length }] of entries.entries()) {
-      store.reporter.evicted({ key, size: length, reason: 'disk-full' });
-      if (i % MAX_BATCH === 0) await this.#pacer.pause();
+    } finally {
+      snapshot.release();
     }
     for (const file of files) {
-      store.segments.forget(file.id);
-      await store.disk.remove(store.disk.layout.valueFile(file));
+      this.#parts.closeFile(file.id);
+      await disk.remove(disk.layout.valueFile(file));
     }
-    await store.disk.allClosed();
-    while (await store.recordOwedRemovals()) await this.#pacer.pause();
-    for (const { id } of files) await store.retire(id);
+    await disk.allClosed();
+    while (await catalog.recordPendingRemovals()) await pacer.pause();
+    for (const { id } of files) await catalog.retire(id);
+  }
+
+  /** Gives whether the entry was there to be seen. */
+  #hide(entry: Entry): boolean {
+    const { index, pendingRemovals } = this.#parts.catalog;
+    if (!index.holds(entry) || pendingRemovals.hides(entry)) return false;
+    pendingRemovals.add(entry);
+    return true;
   }
 }

@@ -1,44 +1,77 @@
-import { type Entry, labelSize } from '../journal/records.js';
+import { victims } from '../index/policy.js';
+import type { Journal } from '../journal/journal.js';
+import type { Clock } from '../platform/clock.js';
 import type { Pacer } from '../platform/pacer.js';
-import type { Eviction } from '../store/reporter.js';
-import { MAX_BATCH, type Store } from '../store/store.js';
+import { entrySize, MAX_BATCH } from '../records/records.js';
+import type { Catalog, Victim } from '../store/catalog.js';
+import { maxCount, type StoreSettings } from '../store/settings.js';
+import type { Chore, Goal } from './chore.js';
 
-type Victim = [Entry, Eviction['reason']];
-
-export function needsTrim({ index, settings, maxCount, clock }: Store): boolean {
-  const { table } = index;
-  if (index.size > settings.maxSize || table.count > maxCount) return true;
-  return table.soonestExpiry !== Infinity && table.soonestExpiry <= clock.now();
+interface TrimParts {
+  readonly clock: Clock;
+  readonly settings: StoreSettings;
+  readonly journal: Journal;
+  readonly catalog: Catalog;
+  readonly pacer: Pacer;
+  /** Lets other upkeep keep up with a long trim. */
+  betweenBatches(): Promise<void>;
 }
 
-/** Drops the expired entries, then the least recently used, until both limits hold. */
-export async function trim(store: Store, pacer: Pacer): Promise<void> {
-  const { journal } = store;
-  for (;;) {
-    if (!journal.poll()) await journal.catchUp();
-    if (!store.isOwnVersion) return;
-    if (!store.owedRemovals.isEmpty && (await store.recordOwedRemovals())) continue;
-    if (!needsTrim(store)) return;
-    await store.saveRecency();
-    // Processes that trim at the same time pick the same victims, and each drop counts once.
-    const victims = pickVictims(store);
-    if (victims.length > 0) await store.evict(victims);
-    // Looking again after a pause would never end beside a busy writer.
-    if (!needsTrim(store)) return;
-    await pacer.pause();
-  }
-}
+/** Drops the expired entries, then those that the policy picks, until both limits hold. */
+export class Trim implements Chore {
+  readonly doing = 'evict entries';
+  readonly #parts: TrimParts;
 
-function pickVictims({ index, settings, maxCount, clock }: Store): Victim[] {
-  const expired = index.table.expired(clock.now(), MAX_BATCH);
-  if (expired.length > 0) return expired.map((entry) => [entry, 'expired']);
-  const victims: Victim[] = [];
-  let excessSize = index.size - settings.maxSize;
-  const excessCount = index.table.count - maxCount;
-  for (const entry of index.table.entries()) {
-    if ((excessSize <= 0 && victims.length >= excessCount) || victims.length === MAX_BATCH) break;
-    victims.push([entry, excessSize > 0 ? 'size' : 'count']);
-    excessSize -= entry.length + labelSize(entry);
+  constructor(parts: TrimParts) {
+    this.#parts = parts;
   }
-  return victims;
+
+  isDue(_goal: Goal): boolean {
+    return this.#hasExcess() || !this.#parts.catalog.pendingRemovals.isEmpty;
+  }
+
+  async run(): Promise<boolean> {
+    const { journal, catalog, pacer } = this.#parts;
+    while (await catalog.recordPendingRemovals()) await pacer.pause();
+    while (catalog.isOwnVersion && this.#hasExcess()) {
+      await catalog.saveReads();
+      // Processes that trim at the same time pick the same victims, and each drop counts once.
+      const batch = this.#pickVictims();
+      if (batch.length > 0) await catalog.evict(batch);
+      // Looking again after a pause would never end beside a busy writer.
+      if (!this.#hasExcess()) break;
+      if (batch.length === 0 && !catalog.index.needsRecount) throw new Error('its totals do not match its entries.');
+      await pacer.pause();
+      await this.#parts.betweenBatches();
+      if (!journal.poll()) await journal.catchUp();
+    }
+    return true;
+  }
+
+  #hasExcess(): boolean {
+    const { settings, catalog, clock } = this.#parts;
+    const { index } = catalog;
+    if (index.size > settings.maxSize || index.count > maxCount(settings)) return true;
+    const { soonestExpiry } = index.rows;
+    return soonestExpiry !== Infinity && soonestExpiry <= clock.now();
+  }
+
+  #pickVictims(): Victim[] {
+    const { settings, catalog, clock } = this.#parts;
+    const { index } = catalog;
+    const batch: Victim[] = [];
+    for (const { entry } of index.rows.expired(clock.now())) {
+      if (batch.push([entry, 'expired']) === MAX_BATCH) break;
+    }
+    let excessSize = index.size - settings.maxSize;
+    const excessCount = index.count - maxCount(settings);
+    if (batch.length > 0 || (excessSize <= 0 && excessCount <= 0)) return batch;
+    for (const { entry } of victims(settings.policy, index, excessSize > 0)) {
+      batch.push([entry, excessSize > 0 ? 'size' : 'count']);
+      excessSize -= entrySize(entry);
+      if ((excessSize <= 0 && batch.length >= excessCount) || batch.length === MAX_BATCH) break;
+    }
+    // Damage has taken entries away, so fewer may have to go.
+    return index.needsRecount ? [] : batch;
+  }
 }

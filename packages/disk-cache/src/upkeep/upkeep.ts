@@ -1,176 +1,118 @@
-import { GroupedJob } from '../platform/grouped-job.js';
-import { Pacer } from '../platform/pacer.js';
-import type { BackPressure } from '../store/committer.js';
-import { callbackFailure } from '../store/reporter.js';
-import type { Store } from '../store/store.js';
-import type { SerialExecutor } from './executor.js';
-import { FullDiskRelief } from './full-disk.js';
-import { Housekeeper, type Outcome } from './housekeeper.js';
-import { TaskRunner } from './task-runner.js';
-import { isOverdue } from './thresholds.js';
-import { needsTrim, trim } from './trim.js';
+import type { Clock } from '../platform/clock.js';
+import type { BackPressure } from '../store/write-queue.js';
+import { type Goal, isOccasional } from './chore.js';
+import type { Chores } from './chores.js';
+import type { TaskRunner } from './task-runner.js';
 
-const BUSY_DELAY = 50;
-const FIRST_RETRY_DELAY = 250;
-const MAX_RETRY_DELAY = 30_000;
+/** One go through the chores. It is queued for the executor, then running, and then gone. */
+interface Pass {
+  readonly goal: Goal;
+  readonly started: Promise<void>;
+  readonly ended: Promise<void>;
+  isRunning: boolean;
+}
 
-/** Decides when background work runs, and makes writers wait when it has fallen behind. */
+/**
+ * Decides when chores run. Its state is that of its first pass:
+ *
+ * | state   | when work is due                                           |
+ * | ------- | ---------------------------------------------------------- |
+ * | idle    | a pass is queued                                           |
+ * | queued  | nothing: that pass will find it                            |
+ * | running | a trim runs alongside; anything else waits for the next one |
+ * | closing | nothing: only the passes that `close` asks for run         |
+ */
 export class Upkeep implements BackPressure {
-  readonly #store: Store;
+  readonly #chores: Chores;
   readonly #tasks: TaskRunner;
-  readonly #housekeeper: Housekeeper;
-  readonly #fullDisk: FullDiskRelief;
-  readonly #trims: GroupedJob;
-  /** The pass that waits for the executor, and the one under way. */
-  #nextPass: Promise<void> | undefined;
-  #currentPass: Promise<void> | undefined;
-  #trimWaiters: ((trim: Promise<void>) => void)[] = [];
-  #isTrimComing = false;
-  #hasTrimFailed = false;
-  #isDiskFull = false;
-  /** Unless it is `done`, housekeeping waits for a timer. */
-  #lastOutcome: Outcome = 'done';
-  #retryDelay = FIRST_RETRY_DELAY;
-  #cancelRetry: (() => void) | undefined;
+  readonly #clock: Clock;
+  readonly #passes: Pass[] = [];
   #isClosing = false;
 
-  constructor(store: Store, executor: SerialExecutor) {
-    const pacer = new Pacer(store.clock);
-    this.#store = store;
-    this.#housekeeper = new Housekeeper(store, pacer);
-    this.#fullDisk = new FullDiskRelief(store, pacer);
-    this.#trims = new GroupedJob(() => this.#trim(pacer));
-    this.#tasks = new TaskRunner(executor, (error) => store.reporter.report(callbackFailure('executor', error)));
-    store.onChange = () => this.check();
-    store.reporter.onDiskFull = () => {
-      this.#isDiskFull = true;
-      this.check();
-    };
+  constructor(chores: Chores, tasks: TaskRunner, clock: Clock) {
+    this.#chores = chores;
+    this.#tasks = tasks;
+    this.#clock = clock;
+  }
+
+  get state(): 'idle' | 'queued' | 'running' | 'closing' {
+    const [pass] = this.#passes;
+    if (this.#isClosing) return 'closing';
+    return pass === undefined ? 'idle' : pass.isRunning ? 'running' : 'queued';
   }
 
   /** Starts whatever is due. It is called after every append, so it must be cheap. */
   check(): void {
-    const store = this.#store;
-    if (this.#isClosing || this.#isTrimComing || !this.#mayChange) return;
-    if (this.#nextPass && !this.#currentPass) return;
-    const isTrimDue = !this.#hasTrimFailed && (needsTrim(store) || !store.owedRemovals.isEmpty);
-    if (this.#currentPass) {
-      if (isTrimDue) void this.#trimAlongside();
-    } else if (isTrimDue || (this.#lastOutcome === 'done' && (this.#isDiskFull || this.#housekeeper.isDue))) {
-      void this.#schedule();
-    }
+    const { state } = this;
+    const { trim, inOrder, mayRun } = this.#chores;
+    if (!mayRun) return;
+    if (state === 'idle' && inOrder.some((chore) => chore.isDue('background'))) this.#request('background');
+    // On the next turn, so that the writes of this one share it.
+    if (state === 'running' && !trim.running && trim.isDue('background'))
+      void trim.run('background', this.#clock.nextTurn());
   }
 
-  /** Trims, and then does the housekeeping that is due, even if that has just failed. */
-  tidy(): Promise<void> {
-    this.#lastOutcome = 'done';
-    return this.#schedule();
+  /** Does all that is due for `goal`, even if it has just failed. */
+  run(goal: Goal): Promise<void> {
+    return this.#request(goal).ended;
   }
 
-  flush(): Promise<void> {
-    return this.#tasks.run(() => this.#runPass(true));
+  async trimmed(): Promise<void> {
+    const { trim } = this.#chores;
+    await (this.#passes[0] ?? this.#request('background')).started;
+    await trim.run('trim');
+    if (trim.failure) throw trim.failure.error;
   }
 
-  trimmed(): Promise<void> {
-    if (this.#currentPass) return this.#trims.run();
-    const trimmed = new Promise<void>((resolve) => this.#trimWaiters.push(resolve));
-    void this.#schedule();
-    return trimmed;
-  }
-
-  relief(): Promise<void> | undefined {
-    const isBehind = this.#isDiskFull || (this.#lastOutcome !== 'failed' && isOverdue(this.#store));
-    return isBehind && this.#mayChange ? (this.#currentPass ?? this.#schedule()) : undefined;
+  caughtUp(): Promise<void> | undefined {
+    const isBehind = this.#chores.inOrder.some((chore) => chore.isOverdue) && this.#chores.mayRun;
+    return isBehind ? (this.#passes[0] ?? this.#request('background')).ended : undefined;
   }
 
   /** From now on work runs only when asked for, and without the executor, which may be shutting down too. */
   beginClosing(): void {
     this.#isClosing = true;
-    this.#cancelRetry?.();
     this.#tasks.bypassExecutor();
   }
 
   /** Waits for the work under way. */
   close(): Promise<void> {
-    return this.#tasks.run(() => this.#housekeeper.close());
-  }
-
-  get #mayChange(): boolean {
-    return !this.#store.settings.isReadOnly && this.#store.isOwnVersion;
-  }
-
-  #schedule(): Promise<void> {
-    this.#nextPass ??= this.#tasks.run(() => {
-      this.#nextPass = undefined;
-      return this.#runPass(false);
+    return this.#tasks.run(async () => {
+      await this.#settle();
+      await this.#chores.close();
     });
-    return this.#nextPass;
   }
 
-  async #runPass(isFlush: boolean): Promise<void> {
-    this.#currentPass = Promise.resolve().then(async () => {
-      const outcome = await this.#pass(isFlush);
-      this.#currentPass = undefined;
-      if (outcome) this.#conclude(outcome);
-    });
-    await this.#currentPass;
-    await this.#trims.idle();
-    this.check();
-  }
-
-  /** Gives `undefined` if housekeeping is still waiting for its timer. */
-  async #pass(isFlush: boolean): Promise<Outcome | undefined> {
-    const store = this.#store;
-    if (this.#isDiskFull && this.#mayChange) {
-      await this.#fullDisk.giveUpSpace().catch((error: unknown) => store.reporter.fault(error, 'give up space'));
-    }
-    this.#isDiskFull = false;
-    const trimming = this.#trims.run();
-    for (const resolve of this.#trimWaiters.splice(0)) resolve(trimming);
-    await trimming.catch(() => {});
-    if (!this.#mayChange) return 'done';
-    if (isFlush) return this.#housekeeper.flush();
-    const mayTidy = this.#lastOutcome === 'done' || (this.#lastOutcome === 'busy' && isOverdue(store));
-    if (!mayTidy) return undefined;
-    return this.#housekeeper.isDue ? this.#housekeeper.tidy() : 'done';
-  }
-
-  #conclude(outcome: Outcome): void {
-    this.#lastOutcome = outcome === 'done' && this.#hasTrimFailed ? 'failed' : outcome;
-    if (this.#lastOutcome === 'done') this.#retryDelay = FIRST_RETRY_DELAY;
-    else this.#retryLater(this.#lastOutcome === 'busy');
-  }
-
-  #retryLater(isBusy: boolean): void {
-    this.#cancelRetry?.();
-    if (this.#isClosing) return;
-    this.#cancelRetry = this.#store.clock.later(isBusy ? BUSY_DELAY : this.#retryDelay, () => {
-      if (!isBusy) this.#retryDelay = Math.min(2 * this.#retryDelay, MAX_RETRY_DELAY);
-      this.#lastOutcome = 'done';
-      this.#hasTrimFailed = false;
+  #request(goal: Goal): Pass {
+    const last = this.#passes.at(-1);
+    if (last && !last.isRunning && last.goal === goal) return last;
+    let [start, end] = [(): void => {}, (): void => {}];
+    const started = new Promise<void>((resolve) => (start = resolve));
+    const ended = new Promise<void>((resolve) => (end = resolve));
+    const pass: Pass = { goal, started, ended, isRunning: false };
+    this.#passes.push(pass);
+    void this.#tasks.run(async () => {
+      pass.isRunning = true;
+      start();
+      await this.#doChores(goal);
+      this.#passes.splice(this.#passes.indexOf(pass), 1);
+      end();
       this.check();
     });
+    return pass;
   }
 
-  /** A long reclaim or checkpoint must not hold up trimming, so the task that runs it takes that on as well. */
-  async #trimAlongside(): Promise<void> {
-    this.#isTrimComing = true;
-    await this.#store.clock.nextTurn();
-    this.#isTrimComing = false;
-    if (this.#currentPass) await this.#trims.run().catch(() => {});
-    else this.check();
-  }
-
-  async #trim(pacer: Pacer): Promise<void> {
-    if (this.#store.settings.isReadOnly) return;
-    try {
-      await trim(this.#store, pacer);
-      this.#hasTrimFailed = false;
-    } catch (error) {
-      this.#hasTrimFailed = true;
-      this.#conclude('failed');
-      this.#store.reporter.fault(error, 'evict entries');
-      throw error;
+  async #doChores(goal: Goal): Promise<void> {
+    for (const chore of this.#chores.inOrder) {
+      // Each run brings the index up to date, and then asks the chore itself.
+      if (isOccasional(goal) || (goal === 'trim' && chore === this.#chores.trim) || chore.isDue(goal))
+        await chore.run(goal);
     }
+    await this.#settle();
+  }
+
+  async #settle(): Promise<void> {
+    await this.#chores.trim.running;
+    await this.#chores.turn.release();
   }
 }

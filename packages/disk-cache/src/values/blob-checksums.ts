@@ -1,5 +1,5 @@
 import { crc32 } from 'node:zlib';
-import { BLOCK_SIZE } from '../journal/records.js';
+import { BLOCK_SIZE } from '../records/records.js';
 
 /** The checksum of each block of a value whose bytes come in pieces of any size. */
 export class BlockChecksums {

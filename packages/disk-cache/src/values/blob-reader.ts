@@ -1,7 +1,7 @@
-import { BLOCK_SIZE, type Entry } from '../journal/records.js';
 import type { Disk } from '../platform/disk.js';
 import { ignoreMissing } from '../platform/errors.js';
 import { Semaphore } from '../platform/semaphore.js';
+import { BLOCK_SIZE, type Entry } from '../records/records.js';
 import { blocksAreIntact } from './blob-checksums.js';
 import type { Leases } from './leases.js';
 
@@ -13,7 +13,8 @@ const MAX_HELD_DESCRIPTORS = 16;
 export interface HeldBlob {
   /** Reads whole blocks. Gives `undefined` if they are missing or fail their checksums. */
   read(position: number, size: number): Promise<Buffer | undefined>;
-  release(): Promise<void>;
+  /** Never rejects. */
+  readonly release: () => Promise<void>;
 }
 
 /** Reads large values. Every call gives `undefined` for a blob that is missing or damaged. */

@@ -14,7 +14,7 @@ export const journal: Command = {
   async run({ directory, options, output }) {
     await requireCache(directory);
     let heading: string | undefined;
-    for await (const slice of readJournal(diskOf(directory))) {
+    for (const slice of readJournal(diskOf(directory), output)) {
       const { file, records } = slice;
       if (file !== heading && !options.json) await output.line(`# ${file}`);
       heading = file;
