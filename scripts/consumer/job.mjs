@@ -36,13 +36,18 @@ async function streamEvictAndReopen() {
   await reopened.close();
 }
 
-/** Only a compaction reaches the libraries that lock and that write whole files. */
+/** Only upkeep reaches the libraries that lock and that write whole files. */
 async function compact() {
   const options = newCache();
   const cache = await DiskLruCache.open(options);
-  for (let i = 0; i < 150; i++) await cache.set('key', 'value', { metadata: 'm'.repeat(60_000) });
+  await cache.set('large', Buffer.alloc(200_000));
+  await cache.clear();
+  for (let i = 0; i < 150; i++) await cache.set(`key-${i}`, 'value', { metadata: 'm'.repeat(60_000) });
+  await cache.flush();
+  await cache.remove('key-0');
+  for (let i = 0; i < 250; i++) await cache.set('key', 'value');
   await cache.close();
-  assert(readdirSync(options.directory, { recursive: true }).some((name) => name.endsWith('.checkpoint')));
+  assert(readdirSync(options.directory, { recursive: true }).some((name) => name.endsWith('.dead')));
 }
 
 async function useLayers() {

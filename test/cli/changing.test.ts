@@ -155,7 +155,7 @@ test('a cache above the default size limit loses nothing to a command', async ()
 
 test.runIf(process.geteuid?.() === 0)("root may look into another user's cache, but not change it", async () => {
   const directory = await cacheWith(kilobytes('a'));
-  chownSync(join(directory, 'larder-format-1'), 1234, 1234);
+  chownSync(join(directory, 'larder-format-2'), 1234, 1234);
   const before = fingerprint(directory);
   expect(await put(directory, 'b', 'x')).toMatchObject({ code: 5, stderr: expect.stringContaining("sudo -u '#1234'") });
   expect((await larder('trim', directory)).code).toBe(5);

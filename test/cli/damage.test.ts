@@ -47,7 +47,8 @@ test('damage in the journal fails verify until it is repaired, and stops no othe
   expect((await larder('get', directory, 'never-there')).code).toBe(1);
   expect(await json('verify', directory, '--repair')).toMatchObject([{ journalDamaged: true, repaired: true }]);
   expect(await larder('verify', directory)).toMatchObject({ code: 0, stderr: '' });
-  expect(await keysIn(directory)).toEqual(['good']);
+  // The record's copy stood in for it.
+  expect(await keysIn(directory)).toEqual(['good', 'bad']);
 });
 
 test('get tells a damaged value from a missing one', async () => {

@@ -71,7 +71,7 @@ test('stats gives the totals, the times and the space on disk', async () => {
   expect(await json('stats', directory)).toEqual([
     {
       directory,
-      format: 1,
+      format: 2,
       appVersion: null,
       count: 2,
       expired: 0,
@@ -131,8 +131,8 @@ test('journal prints each record, in order', async () => {
   await cache.close();
 
   const records = await json('journal', directory);
-  const story = records.map(({ type }) => type).filter((type) => !['claim', 'retire', 'synced'].includes(type));
-  expect(story).toEqual(['version', 'version', 'put', 'touch', 'remove', 'clear', 'clear']);
+  const story = records.map(({ type }) => type).filter((type) => !['claim', 'retire', 'synced', 'swept', 'deleted'].includes(type));
+  expect(story).toEqual(['version', 'put', 'touch', 'remove', 'clear']);
   expect(records.find(({ type }) => type === 'put')).toMatchObject({
     source: '0-000000000000.journal',
     key: 'a',
@@ -149,11 +149,11 @@ test('journal prints each record, in order', async () => {
   );
 });
 
-test('journal steps over a damaged record, and says so', async () => {
+test('journal takes a damaged record from its copy, and says so', async () => {
   const directory = await cacheWith(['first', 'second'].map((key) => [key, 'x']));
   flipByte(fileIn(directory, '.journal'), 'first');
   const { stdout, stderr } = await larder('journal', directory);
-  expect(stdout.match(/put +\w+/g)).toEqual(['put      second']);
+  expect(stdout.match(/put +\w+/g)).toEqual(['put      first', 'put      second']);
   expect(stderr).toMatch(/^larder: Skipped \d+ torn or damaged bytes in 0-0+\.journal\.\n$/);
 });
 
@@ -168,7 +168,7 @@ test('journal starts at the checkpoint, and is whole although a compaction delet
   };
   await churn();
   await cache.set('after-the-checkpoint', 'x');
-  const checkpoint = fileIn(directory, '.checkpoint');
+  const checkpoint = fileIn(directory, '.table');
 
   let text = '';
   const slowReader = new Writable({

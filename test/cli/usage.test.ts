@@ -92,7 +92,7 @@ describe('a folder that is not a cache', () => {
     const directory = join(folder, 'thumbnails');
     await (await openCache(directory)).close();
     expect(await larder('ls', folder)).toEqual(refusal(`Try ${directory}\n`));
-    expect(await larder('ls', join(directory, 'larder-format-1', 'values'))).toEqual(refusal(`Try ${directory}\n`));
+    expect(await larder('ls', join(directory, 'larder-format-2', 'values'))).toEqual(refusal(`Try ${directory}\n`));
   });
 
   test('is a FifoCache', async () => {
@@ -107,10 +107,10 @@ describe('a folder that is not a cache', () => {
 
   test('has a newer format, and is left alone', async () => {
     const directory = await cacheWith([['a', 'x']]);
-    mkdirSync(join(directory, 'larder-format-2'));
+    mkdirSync(join(directory, 'larder-format-3'));
     const before = fingerprint(directory);
-    expect(await larder('clear', directory)).toEqual(refusal('has the newer format 2'));
-    expect(await put(directory, 'a', 'x', '--create')).toEqual(refusal('has the newer format 2'));
+    expect(await larder('clear', directory)).toEqual(refusal('has the newer format 3'));
+    expect(await put(directory, 'a', 'x', '--create')).toEqual(refusal('has the newer format 3'));
     expect(fingerprint(directory)).toEqual(before);
   });
 });

@@ -82,7 +82,7 @@ export function flipByte(path, where) {
 }
 
 export function addLeftover(directory) {
-  const name = join('larder-format-1', 'values', '00000000abcd.blob');
+  const name = join('larder-format-2', 'values', '00000000abcd.blob');
   writeFileSync(join(directory, name), 'left by a crash');
   return name;
 }

@@ -29,6 +29,9 @@ async function use(directory) {
   const cache = await DiskLruCache.open({ directory: join(directory, 'a', 'b'), maxSize: '1MB', onError });
   const metadata = 'm'.repeat(30_000);
   for (let i = 0; i < 300; i++) await cache.set(`k${i % 50}`, Buffer.alloc(30_000), { metadata });
+  // The sweep after this clear is what takes the lock.
+  await cache.set('large', Buffer.alloc(200_000));
+  await cache.clear();
   await cache.set('stream', Readable.from(['a', 'b']));
   await cache.flush();
   const stored = [String(await cache.read('stream'))];

@@ -1,6 +1,7 @@
 import type { Journal } from '../journal/journal.js';
 import { type Disk, forEachFile } from '../platform/disk.js';
 import type { Pacer } from '../platform/pacer.js';
+import type { JournalRecord } from '../records/records.js';
 import { type Chore, type Goal, isOccasional } from './chore.js';
 import { mayDelete } from './garbage.js';
 import { findAbandoned, findDeadLeases, findStrays } from './leftovers.js';
@@ -33,27 +34,30 @@ export class Sweep implements Chore {
 
   async run(goal: Goal): Promise<boolean> {
     const [disk, journal] = [this.#disk, this.#journal];
-    const { needsSweep, blobCount } = journal.index.files;
-    const isFew = blobCount <= disk.platform.tuning.fewFiles;
-    const mustList = goal === 'flush' || needsSweep || this.#wanted === 'listing';
-    const wanted = this.#wanted;
+    const isAskedToList = this.#wanted === 'listing';
     this.#wanted = 'nothing';
     try {
       const abandoned = await findAbandoned(disk, journal);
-      if (abandoned.length > 0)
-        await journal.append(abandoned.map(({ id, end }) => ({ type: 'retire', file: id, end })));
-      await forEachFile(await disk.retrying(() => findDeadLeases(disk, disk.layout.leases)), (path) =>
-        disk.remove(path),
-      );
+      const retirements = abandoned.map(({ id, end }): JournalRecord => ({ type: 'retire', file: id, end }));
+      if (retirements.length > 0) await journal.append(retirements);
+      const leases = await disk.retrying(() => findDeadLeases(disk, disk.layout.leases));
+      await forEachFile(leases, (path) => disk.remove(path));
       await disk.ensureBackupTag();
-      if (isFew || mustList) await this.#deleteStrays();
-      else if (disk.platform.randomId() % blobCount < BLOBS_PER_SWEEP)
-        await this.#unlessOthersAre(() => this.#deleteStrays());
-      return true;
+      return await this.#listIfWorthIt(goal, isAskedToList);
     } catch (error) {
-      this.request(wanted === 'listing');
+      this.request(isAskedToList);
       throw error;
     }
+  }
+
+  async #listIfWorthIt(goal: Goal, isAsked: boolean): Promise<boolean> {
+    const { platform } = this.#disk;
+    const { needsSweep, blobCount } = this.#journal.index.files;
+    // Every instance sees that a sweep is needed, and one is enough.
+    if (needsSweep && goal === 'background') return this.#deleteStraysUnlessOthersAre();
+    if (needsSweep || isAsked || goal === 'flush' || blobCount <= platform.tuning.fewFiles) await this.#deleteStrays();
+    else if (platform.randomId() % blobCount < BLOBS_PER_SWEEP) await this.#deleteStraysUnlessOthersAre();
+    return true;
   }
 
   async #deleteStrays(): Promise<void> {
@@ -69,9 +73,11 @@ export class Sweep implements Chore {
     await journal.append([{ type: 'swept', request: sweepsAsked }]);
   }
 
-  /** One listing at a time is enough. Nobody waits for this lock, and nothing rests on it. */
-  async #unlessOthersAre(work: () => Promise<void>): Promise<void> {
-    const release = await this.#disk.fs.tryLock(this.#disk.layout.lock).catch(() => undefined);
-    if (release) await work().finally(() => release().catch(() => {}));
+  /** The lock spares duplicate work. Nobody waits for it, and nothing rests on it. */
+  async #deleteStraysUnlessOthersAre(): Promise<boolean> {
+    const noLock = async (): Promise<void> => {};
+    const release = await this.#disk.fs.tryLock(this.#disk.layout.lock).catch(() => noLock);
+    if (release) await this.#deleteStrays().finally(() => release().catch(noLock));
+    return release !== undefined;
   }
 }
