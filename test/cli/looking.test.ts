@@ -131,7 +131,9 @@ test('journal prints each record, in order', async () => {
   await cache.close();
 
   const records = await json('journal', directory);
-  const story = records.map(({ type }) => type).filter((type) => !['claim', 'retire', 'synced', 'swept', 'deleted'].includes(type));
+  const story = records
+    .map(({ type }) => type)
+    .filter((type) => !['claim', 'retire', 'synced', 'swept', 'deleted'].includes(type));
   expect(story).toEqual(['version', 'put', 'touch', 'remove', 'clear']);
   expect(records.find(({ type }) => type === 'put')).toMatchObject({
     source: '0-000000000000.journal',

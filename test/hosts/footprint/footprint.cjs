@@ -31,6 +31,7 @@ async function use(directory) {
   for (let i = 0; i < 300; i++) await cache.set(`k${i % 50}`, Buffer.alloc(30_000), { metadata });
   // The sweep after this clear is what takes the lock.
   await cache.set('large', Buffer.alloc(200_000));
+  await cache.flush();
   await cache.clear();
   await cache.set('stream', Readable.from(['a', 'b']));
   await cache.flush();
