@@ -1,15 +1,13 @@
-import { isNativeError } from 'node:util/types';
 import { LarderError, type LarderErrorCode } from '../index.js';
+import { invalidArgument } from '../platform/errors.js';
 import { checkDuration } from '../platform/quantities.js';
 import { unknownOptionCheck } from '../platform/unknown-options.js';
 import type { ExpiryOptions } from './cache.js';
 
+export { invalidArgument, messageOf } from '../platform/errors.js';
+
 /** Past this, `setTimeout` fires at once. */
 export const LONGEST_TIMER = 2 ** 31 - 1;
-
-export function invalidArgument(message: string): LarderError {
-  return new LarderError('ERR_INVALID_ARGUMENT', message);
-}
 
 export function hasCode(error: unknown, code: LarderErrorCode): error is LarderError {
   // By name, since the error may come from another copy of this package.
@@ -20,10 +18,6 @@ export function hasCode(error: unknown, code: LarderErrorCode): error is LarderE
 /** Whether a cache refused a write for the caller's mistake, rather than failed. */
 export function isRefusal(error: unknown): error is LarderError {
   return hasCode(error, 'ERR_INVALID_VALUE') || hasCode(error, 'ERR_INVALID_ARGUMENT');
-}
-
-export function messageOf(error: unknown): string {
-  return error instanceof Error || isNativeError(error) ? error.message : String(error);
 }
 
 export function checkKey(key: string): void {
@@ -58,24 +52,6 @@ export function checkNoFilter(filter: unknown): void {
 export function checkOptions(options: object, example: string): void {
   if (typeof options !== 'object' || options === null) {
     throw invalidArgument(`The options must be an object, such as ${example}.`);
-  }
-}
-
-export function checkPositive(name: string, milliseconds: number | undefined): void {
-  if (milliseconds !== undefined && !(typeof milliseconds === 'number' && milliseconds > 0)) {
-    throw invalidArgument(`${name} must be a positive number of milliseconds, or Infinity.`);
-  }
-}
-
-export function checkAtLeast(name: string, value: number, least: number): void {
-  if (!(typeof value === 'number' && value >= least)) {
-    throw invalidArgument(`${name} must be a number, ${least} or more.`);
-  }
-}
-
-export function checkCount(name: string, count: number, least: number): void {
-  if (count !== Infinity && !(Number.isSafeInteger(count) && count >= least)) {
-    throw invalidArgument(`${name} must be a whole number, ${least} or more, or Infinity.`);
   }
 }
 

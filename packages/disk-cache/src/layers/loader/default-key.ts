@@ -5,6 +5,7 @@ import { messageOf } from '../checks.js';
 import { ancestryOf, VIEW_CLASSES } from '../objects/ancestry.js';
 import { type FieldName, fieldNames, hasHoles, isEnumerable, readField } from '../objects/fields.js';
 import { entryStep, fieldStep, instanceOf, itemStep, keyStep, Refusal } from '../objects/refusal.js';
+import { bytesOf } from '../objects/views.js';
 import { sha256 } from '../sha256.js';
 
 /** Sets described arguments apart from strings, which are their own keys. */
@@ -86,11 +87,8 @@ class Describer {
         return `${builtIn}(${JSON.stringify(String(value))})`;
       case 'ArrayBuffer':
         return `${builtIn}(${sha256(new Uint8Array(value as ArrayBuffer))})`;
-      default: {
-        if (!VIEW_CLASSES.includes(builtIn)) return undefined;
-        const { buffer, byteOffset, byteLength } = value as ArrayBufferView;
-        return `${builtIn}(${sha256(new Uint8Array(buffer, byteOffset, byteLength))})`;
-      }
+      default:
+        return VIEW_CLASSES.includes(builtIn) ? `${builtIn}(${sha256(bytesOf(value as ArrayBufferView))})` : undefined;
     }
   }
 

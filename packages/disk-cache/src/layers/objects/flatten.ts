@@ -4,6 +4,7 @@ import { isProxy } from 'node:util/types';
 import { type Ancestry, ancestryOf, ERROR_CLASSES, VIEW_CLASSES } from './ancestry.js';
 import { defineField, type FieldName, fieldNames, hasHoles, isEnumerable, readField } from './fields.js';
 import { entryStep, fieldStep, instanceOf, itemStep, keyStep, Refusal } from './refusal.js';
+import { bytesOf, copyView } from './views.js';
 
 /** What an object of the copy lacks. Notes are stored: see docs/format-layers.md. */
 export interface Note {
@@ -91,6 +92,8 @@ class Flattener {
       case 'URLSearchParams':
         return this.#standIn({ type: builtIn, text: builtIn === 'URL' ? (value as URL).href : String(value) });
       default:
+        // Bun would store all the memory that a view lies in.
+        if (process.versions.bun && ArrayBuffer.isView(value)) return copyView(builtIn, bytesOf(value));
         if (KEPT_CLASSES.has(builtIn)) return value;
         if (ERROR_CLASSES.includes(builtIn)) return this.#standIn({ type: builtIn });
         throw new Refusal(`is ${instanceOf(ancestry)}, whose contents cannot be stored`);

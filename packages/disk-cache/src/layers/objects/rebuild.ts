@@ -3,6 +3,7 @@ import { isArrayBuffer, isBoxedPrimitive, isDate, isMap, isNativeError, isRegExp
 import { ERROR_CLASSES } from './ancestry.js';
 import { defineField, isEnumerable, readField } from './fields.js';
 import type { Note, Notes } from './flatten.js';
+import { copyMemory } from './views.js';
 
 export function rebuild(root: unknown, notes: Notes): unknown {
   const copies = new Map<object, object>();
@@ -61,10 +62,4 @@ function blankError(type: string): Error {
     type === 'AggregateError' ? new AggregateError([]) : new (readField(globalThis, type) as ErrorConstructor)();
   delete error.stack;
   return error;
-}
-
-export function copyMemory(bytes: Uint8Array): ArrayBuffer {
-  const memory = new ArrayBuffer(bytes.length);
-  new Uint8Array(memory).set(bytes);
-  return memory;
 }

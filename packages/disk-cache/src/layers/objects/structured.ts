@@ -1,11 +1,12 @@
 // The default codec. Its bytes are described in docs/format-layers.md.
 import { isUtf8 } from 'node:buffer';
-import { Deserializer, serialize } from 'node:v8';
+import { Deserializer, deserialize as deserializeInBun, serialize } from 'node:v8';
 import { joinBytes, textBytes } from '../own-memory.js';
 import { VIEW_CLASSES } from './ancestry.js';
-import { isBareBuffer, readField } from './fields.js';
+import { isBareBuffer } from './fields.js';
 import { flatten, type Notes } from './flatten.js';
-import { copyMemory, rebuild } from './rebuild.js';
+import { rebuild } from './rebuild.js';
+import { copyView } from './views.js';
 
 // Strings and Buffers bypass V8's serializer, which costs more than storing them. Its output starts with 0xff.
 const STRING_TAG = 's'.charCodeAt(0);
@@ -16,9 +17,7 @@ const NOTES_TAG = 'n'.charCodeAt(0);
 class CopyingDeserializer extends Deserializer {
   _readHostObject(): ArrayBufferView {
     const type = VIEW_CLASSES[this.readUint32()] ?? '';
-    const memory = copyMemory(this.readRawBytes(this.readUint32()));
-    if (type === 'Buffer') return Buffer.from(memory);
-    return new (readField(globalThis, type) as new (memory: ArrayBuffer) => ArrayBufferView)(memory);
+    return copyView(type, this.readRawBytes(this.readUint32()));
   }
 }
 
@@ -51,6 +50,8 @@ export function decodeText(bytes: Buffer): string {
 const isInMainRealm = Deserializer instanceof Object;
 
 function deserialize(bytes: Buffer): unknown {
+  // Bun has a format of its own, no Deserializer, and no pool.
+  if (process.versions.bun) return deserializeInBun(bytes);
   const deserializer = new CopyingDeserializer(bytes);
   deserializer.readHeader();
   return deserializer.readValue();
