@@ -2,45 +2,15 @@ import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import * as fs from 'node:fs';
+import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { DiskLruCache } from '@larder/disk-cache';
 import { SecureCache } from '@larder/disk-cache/layers';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { temporaryFolder } from '../support/temporary-folder.js';
-import { collect, KEY, openDisk, openSecure, withCode } from './support/caches.js';
-
-const OTHER_KEY = Buffer.alloc(32, 2);
-const HEADER = 'larder-secure-header';
-const wrongKey = withCode('ERR_WRONG_KEY');
-
-/** Every file under a folder, by its relative path. */
-function filesIn(folder) {
-  const names = fs.readdirSync(folder, { recursive: true }).filter((name) => fs.statSync(join(folder, name)).isFile());
-  return Object.fromEntries(names.map((name) => [name, fs.readFileSync(join(folder, name), 'latin1')]));
-}
-
-/** A closed cache that holds a: 1 and b: 2. */
-async function filled(options = {}) {
-  const directory = options.directory ?? temporaryFolder();
-  await using cache = await SecureCache.open({ directory, encryptionKey: KEY, ...options });
-  await cache.set('a', 1);
-  await cache.set('b', 2);
-  return directory;
-}
-
-async function contents(options) {
-  await using cache = await SecureCache.open(options);
-  return [await cache.get('a'), await cache.get('b')];
-}
-
-function useTemporaryHome() {
-  const home = temporaryFolder();
-  for (const name of ['HOME', 'USERPROFILE', 'APPDATA', 'LOCALAPPDATA']) vi.stubEnv(name, home);
-  for (const name of ['XDG_CONFIG_HOME', 'XDG_CACHE_HOME']) vi.stubEnv(name, undefined);
-  onTestFinished(() => void vi.unstubAllEnvs());
-  return home;
-}
+import { collect, KEY, openDisk, openSecure, recordWarnings, stopClock, withCode } from './support/caches.js';
+import { contents, filesIn, filled, HEADER, OTHER_KEY, useTemporaryHome, wrongKey } from './support/secure.js';
 
 describe('on disk', () => {
   it('hands the disk cache, and so every file, nothing in the clear', async () => {
@@ -63,6 +33,42 @@ describe('on disk', () => {
     expect(handed).toHaveLength(2);
     expect(everything.length).toBeGreaterThan(1_200_000);
     expect([everything.includes('secret'), everything.includes(KEY.toString('latin1'))]).toEqual([false, false]);
+  });
+
+  it("passes no secret through Node's shared pool", async () => {
+    const secrets = ['passphrase', 'name', 'text', 'bytes', 'vector', 'json', 'metadata'].map(
+      (word) => `secret-${word}`,
+    );
+    const own = (text) => new TextEncoder().encode(text);
+    const [key, keyFile, directory] = [randomBytes(32), join(temporaryFolder(), 'key'), temporaryFolder()];
+    // One pool that outlasts the test, so that whatever passes through stays to be found.
+    const { poolSize } = Buffer;
+    onTestFinished(() => {
+      Buffer.poolSize = poolSize;
+    });
+    Buffer.poolSize = 2 ** 23;
+    const pool = Buffer.from(Buffer.allocUnsafe(2 ** 20).buffer).fill(0);
+
+    const values = [
+      secrets[2],
+      Buffer.from(own(secrets[3]).buffer),
+      ['odd', new Uint16Array(own(`${secrets[4]}!`).buffer)],
+    ];
+    for (const [codec, value] of [
+      ...values.map((value) => ['structured', value]),
+      ['json', [secrets[5]]],
+      ['text', secrets[2]],
+    ]) {
+      await using cache = await SecureCache.open({ directory, keyFile, codec });
+      await cache.set(secrets[1], value, { metadata: secrets[6] });
+      expect([await cache.get(secrets[1]), await collect(cache.keys())]).toEqual([value, [secrets[1]]]);
+    }
+    const cache = await openSecure({ directory: await filled({ encryptionKey: key }), encryptionKey: key });
+    await cache.changeEncryptionKey(secrets[0]);
+
+    Buffer.from('a control');
+    const needles = [...secrets.map(own), key, await readFile(keyFile), own('a control')];
+    expect(needles.map((needle) => pool.includes(needle))).toEqual([...Array(9).fill(false), true]);
   });
 
   it('never encrypts a value the same way twice, nor names a key the same in two caches', async () => {
@@ -177,11 +183,50 @@ describe('keys', () => {
     for (const options of [
       ...['', randomBytes(16), null, 42].map((encryptionKey) => ({ encryptionKey })),
       ...[join(directory, '..key'), join(alias, 'keys', 'key'), 42].map((keyFile) => ({ keyFile })),
-      { encryptionKey: KEY, codec: 'xml' },
+      ...[{ codec: 'xml' }, { policy: 'fifo' }, { mode: 0o7 }].map((option) => ({ encryptionKey: KEY, ...option })),
     ]) {
       await expect(SecureCache.open({ directory, ...options })).rejects.toMatchObject(withCode('ERR_INVALID_ARGUMENT'));
     }
     expect(fs.readdirSync(directory)).toEqual([]);
+  });
+
+  it.each([
+    ...['passphrase', 'password', 'key', 'secret', 'encryptionkey', 'ENCRYPTION_KEY', 'encrpytionKye', 'keyfile'].map(
+      (name) => [name, 'WRONG'],
+    ),
+    ['encryption', { key: 'WRONG' }],
+    ['master', KEY],
+  ])('refuses a key under the name %s, rather than use the generated one', async (name, value) => {
+    const [home, directory] = [useTemporaryHome(), temporaryFolder()];
+    const refusal = { ...withCode('ERR_INVALID_ARGUMENT'), message: expect.stringContaining(`"${name}"`) };
+    await expect(SecureCache.open({ directory, [name]: value })).rejects.toMatchObject(refusal);
+    expect([fs.readdirSync(home), fs.readdirSync(directory)]).toEqual([[], []]);
+  });
+
+  it('only warns of other unknown options, and of any beside an encryptionKey', async () => {
+    useTemporaryHome();
+    const warnings = recordWarnings();
+    await filled({ encryptionKey: undefined, maxsize: 1, keyFormat: 'any' });
+    await filled({ apiKey: 'of something else' });
+    expect(warnings()).toEqual([expect.stringMatching(/"maxsize".*"maxSize"/), expect.stringContaining('"apiKey"')]);
+  });
+
+  it("takes the disk cache's settings as text, and paths in the user's home", async () => {
+    const home = useTemporaryHome();
+    stopClock();
+    const options = { directory: '~/cache', keyFile: '~/key', maxSize: '1KB', ttl: '1h', policy: 'scan-resistant' };
+    const cache = await openSecure({ ...options, encryptionKey: undefined, onError() {} });
+    const stored = [
+      await cache.set('a', 1),
+      await cache.set('b', 2, { ttl: '2s' }),
+      await cache.set('c', 'x'.repeat(1000)),
+    ];
+    expect([stored, fs.readdirSync(home).sort()]).toEqual([
+      [true, true, false],
+      ['cache', 'key'],
+    ]);
+    const entries = [await cache.getEntry('a'), await cache.getEntry('b')];
+    expect(entries.map(({ expiresAt }) => expiresAt - Date.now())).toEqual([3_600_000, 2000]);
   });
 
   it('points from new to open', () => {
@@ -307,8 +352,10 @@ describe('faults', () => {
   });
 
   it('refuses metadata that is not JSON', async () => {
-    const setting = (await openSecure()).set('a', 1, { metadata: 1n });
-    await expect(setting).rejects.toMatchObject(withCode('ERR_INVALID_ARGUMENT'));
+    const cache = await openSecure();
+    for (const metadata of [1n, { ids: new Set([1]) }]) {
+      await expect(cache.set('a', 1, { metadata })).rejects.toMatchObject(withCode('ERR_INVALID_ARGUMENT'));
+    }
   });
 });
 

@@ -32,6 +32,13 @@ export function stopClock() {
   return (milliseconds) => vi.setSystemTime(Date.now() + milliseconds);
 }
 
+/** Catches the running test's process warnings, and gives the function that lists their messages. */
+export function recordWarnings() {
+  const spy = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+  onTestFinished(() => spy.mockRestore());
+  return () => spy.mock.calls.map(([message]) => message);
+}
+
 export function deferred() {
   const parts = {};
   parts.promise = new Promise((resolve, reject) => Object.assign(parts, { resolve, reject }));

@@ -14,5 +14,6 @@ export type {
 export { memoize } from './memoize/memoize.js';
 export type { Memoized, MemoizeOptions } from './memoize/types.js';
 export { MemoryCache, type MemoryCacheOptions } from './memory-cache.js';
-export { SecureCache, type SecureCacheOptions, type SecureSetOptions } from './secure/secure-cache.js';
+export type { SecureCacheOptions } from './secure/options.js';
+export { SecureCache, type SecureSetOptions } from './secure/secure-cache.js';
 export { ValueCache, type ValueCacheOptions, type ValueSetOptions } from './value-cache.js';

@@ -2,6 +2,8 @@
 // its length in bytes (32 bits, little-endian), the JSON array [key] or [key, metadata], then the payload.
 // JSON escapes lone surrogates, which UTF-8 would merge.
 import { invalidArgument, messageOf } from './checks.js';
+import { toJson } from './objects/json.js';
+import { Refusal } from './objects/refusal.js';
 
 const LENGTH_BYTES = 4;
 
@@ -13,9 +15,10 @@ export interface Labelled {
 
 function formatLabel(key: string, metadata: unknown): string {
   try {
-    return JSON.stringify(metadata === undefined ? [key] : [key, metadata]);
+    return `[${JSON.stringify(key)}${metadata === undefined ? '' : `,${toJson(metadata)}`}]`;
   } catch (error) {
-    throw invalidArgument(`metadata must be a JSON value: ${messageOf(error)}`);
+    const reason = error instanceof Refusal ? error.explain('metadata') : messageOf(error);
+    throw invalidArgument(`metadata must be a JSON value: ${reason}`);
   }
 }
 

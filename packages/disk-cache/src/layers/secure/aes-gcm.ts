@@ -1,6 +1,5 @@
 import { createCipheriv, createDecipheriv, randomFillSync } from 'node:crypto';
 
-export const KEY_BYTES = 32;
 const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
 /** What sealing adds to a message: the nonce before it and the tag after. */

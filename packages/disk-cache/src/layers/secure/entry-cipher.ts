@@ -1,6 +1,6 @@
 import { hash, hkdfSync } from 'node:crypto';
-import { checkKey } from '../checks.js';
-import { KEY_BYTES, seal, unseal } from './aes-gcm.js';
+import { seal, unseal } from './aes-gcm.js';
+import { KEY_BYTES } from './options.js';
 
 const NAME_DIGITS = 32;
 
@@ -26,7 +26,6 @@ export class EntryCipher {
   }
 
   nameOf(key: string): string {
-    checkKey(key);
     return hash(KEYED_HASH, this.#nameSecret + JSON.stringify(key)).slice(0, NAME_DIGITS);
   }
 

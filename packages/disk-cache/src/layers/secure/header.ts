@@ -1,13 +1,9 @@
-// The header holds the cache's random data key, sealed with the caller's key. Its layout is in docs/layers.md.
+// The header holds the cache's random data key, sealed with the caller's key. Its layout is in docs/format-layers.md.
 import { hash, hkdfSync, randomBytes, scrypt } from 'node:crypto';
-import { isUint8Array } from 'node:util/types';
 import { crc32 } from 'node:zlib';
 import { LarderError } from '../../index.js';
-import { invalidArgument } from '../checks.js';
-import { KEY_BYTES, SEAL_BYTES, seal, unseal } from './aes-gcm.js';
-
-/** A passphrase, or 32 bytes that are ours to keep. */
-export type Secret = string | Buffer;
+import { SEAL_BYTES, seal, unseal } from './aes-gcm.js';
+import { KEY_BYTES, type Secret } from './options.js';
 
 const MAGIC = Buffer.from('larder-secure');
 const VERSION = 1;
@@ -21,28 +17,22 @@ const SALT_AT = ID_AT + 16;
 const SEALED_KEY_AT = SALT_AT + 16;
 const CHECKSUM_AT = SEALED_KEY_AT + KEY_BYTES + SEAL_BYTES;
 const RECORD_BYTES = CHECKSUM_AT + 4;
+export const HEADER_BYTES = 2 * RECORD_BYTES;
 
 /** 32 MiB of memory, gone through three times. */
 const SCRYPT_COST = { N: 2 ** 15, r: 8, p: 3, maxmem: 64 * 2 ** 20 };
 
-export function toSecret(encryptionKey: string | Uint8Array): Secret {
-  // Keyboards and systems differ in how they compose an accented letter.
-  if (typeof encryptionKey === 'string' && encryptionKey !== '') return encryptionKey.normalize('NFC');
-  if (isUint8Array(encryptionKey) && encryptionKey.length === KEY_BYTES) return Buffer.from(encryptionKey);
-  throw invalidArgument(`encryptionKey must be ${KEY_BYTES} bytes, or a passphrase that is not empty.`);
-}
-
 async function wrappingKey(secret: Secret, salt: Buffer): Promise<Buffer> {
-  if (typeof secret !== 'string') {
-    return Buffer.from(hkdfSync('sha256', secret, salt, 'larder-secure-1 header', KEY_BYTES));
+  if (!secret.isPassphrase) {
+    return Buffer.from(hkdfSync('sha256', secret.bytes, salt, 'larder-secure-1 header', KEY_BYTES));
   }
   return new Promise((resolve, reject) => {
-    scrypt(secret, salt, KEY_BYTES, SCRYPT_COST, (error, key) => (error ? reject(error) : resolve(key)));
+    scrypt(secret.bytes, salt, KEY_BYTES, SCRYPT_COST, (error, key) => (error ? reject(error) : resolve(key)));
   });
 }
 
 function kindOf(secret: Secret): number {
-  return typeof secret === 'string' ? KIND_PASSPHRASE : KIND_BYTES;
+  return secret.isPassphrase ? KIND_PASSPHRASE : KIND_BYTES;
 }
 
 function idOf(dataKey: Buffer): Buffer {
@@ -60,7 +50,7 @@ export async function createHeader(dataKey: Buffer, secret: Secret): Promise<Buf
 }
 
 function wholeRecord(header: Buffer, path: string): Buffer {
-  for (const record of [header.subarray(0, RECORD_BYTES), header.subarray(RECORD_BYTES, 2 * RECORD_BYTES)]) {
+  for (const record of [header.subarray(0, RECORD_BYTES), header.subarray(RECORD_BYTES, HEADER_BYTES)]) {
     if (record.length < RECORD_BYTES || record[VERSION_AT] !== VERSION) continue;
     if (record.readUInt32LE(CHECKSUM_AT) === crc32(record.subarray(0, CHECKSUM_AT))) return record;
   }
@@ -85,4 +75,9 @@ export async function openHeader(header: Buffer, path: string, secret: Secret): 
 /** Whether a header holds this data key, whatever it is locked with. */
 export function holdsDataKey(header: Buffer, path: string, dataKey: Buffer): boolean {
   return wholeRecord(header, path).subarray(ID_AT, SALT_AT).equals(idOf(dataKey));
+}
+
+/** Whether two headers are of one writing, though either may have a damaged byte. */
+export function isSameHeader(one: Buffer, other: Buffer, path: string): boolean {
+  return wholeRecord(one, path).equals(wholeRecord(other, path));
 }

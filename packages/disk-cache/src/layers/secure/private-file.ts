@@ -1,60 +1,89 @@
-// Small files that only their owner reads, which appear whole or not at all, also across power loss.
-import { randomInt } from 'node:crypto';
-import { constants, copyFile, link, mkdir, open, readdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
+// Small files that appear whole or not at all, also across power loss. Each is first written as a draft,
+// `<path>.<digits>`. Deleting a draft stops its writer, however long that one is paused, which a lock could not do.
+import { writeFile } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import writeFileAtomic from 'write-file-atomic';
+import { promisify } from 'node:util';
+import { ignoreMissing, isMissing, systemCode } from '../../platform/errors.js';
+import type { FileSystem } from '../../platform/file-system.js';
+import { randomId } from '../../platform/random-id.js';
 
-const FILE_MODE = 0o600;
-const FOLDER_MODE = 0o700;
+export class PrivateFile {
+  readonly path: string;
+  readonly #files: FileSystem;
 
-function codeOf(error: unknown): string | undefined {
-  return (error as NodeJS.ErrnoException).code;
-}
-
-function unlessMissing<T>(reading: Promise<T>): Promise<T | undefined> {
-  return reading.catch((error: unknown) => (codeOf(error) === 'ENOENT' ? undefined : Promise.reject(error)));
-}
-
-async function syncFolderOf(path: string): Promise<void> {
-  // Windows cannot sync a folder.
-  if (process.platform === 'win32') return;
-  const folder = await open(dirname(path), 'r');
-  await folder.sync().finally(() => folder.close());
-}
-
-export async function readIfPresent(path: string): Promise<Buffer | undefined> {
-  return unlessMissing(readFile(path));
-}
-
-/** Creates the file unless it exists, and gives what it then holds: of several racing callers, all get the winner's. */
-export async function createOnce(path: string, bytes: Buffer): Promise<Buffer> {
-  await mkdir(dirname(path), { recursive: true, mode: FOLDER_MODE });
-  const draft = `${path}.${randomInt(2 ** 47)}`;
-  try {
-    await writeFile(draft, bytes, { mode: FILE_MODE, flag: 'wx', flush: true });
-    // Unlike a rename, a link never replaces. The copy is for file systems that have no links, such as FAT.
-    await link(draft, path).catch(() => copyFile(draft, path, constants.COPYFILE_EXCL));
-  } catch (error) {
-    if (codeOf(error) !== 'EEXIST') throw error;
-  } finally {
-    await rm(draft, { force: true });
+  constructor(files: FileSystem, path: string) {
+    this.#files = files;
+    this.path = path;
   }
-  await syncFolderOf(path);
-  return readFile(path);
-}
 
-export async function replace(path: string, bytes: Buffer): Promise<void> {
-  await writeFileAtomic(path, bytes, { mode: FILE_MODE });
-  await syncFolderOf(path);
-}
+  /** Creates the file, unless it exists or `isWanted`, which is asked last, says no. */
+  async create(bytes: Buffer, isWanted: () => boolean = () => true): Promise<void> {
+    await this.#files.ensureFolder(dirname(this.path));
+    await this.#withDraft(bytes, async (draft) => {
+      if (!isWanted()) return;
+      try {
+        // Unlike a rename, a link never replaces. Writing in place is for file systems without links, such as FAT.
+        await this.#files
+          .link(draft, this.path)
+          .catch((error) => (isMissing(error) ? undefined : this.#write(this.path, bytes)));
+      } catch (error) {
+        if (systemCode(error) !== 'EEXIST') throw error;
+      }
+    });
+    await this.#syncFolder();
+  }
 
-/** Deletes the drafts, `<path>.<digits>`, that killed writers left. `minAge` spares those of live ones. */
-export async function removeDrafts(path: string, minAge = -Infinity): Promise<void> {
-  const prefix = `${basename(path)}.`;
-  for (const name of (await unlessMissing(readdir(dirname(path)))) ?? []) {
-    if (!name.startsWith(prefix) || !/^\d+$/.test(name.slice(prefix.length))) continue;
-    const draft = join(dirname(path), name);
-    const modifiedAt = (await unlessMissing(stat(draft)))?.mtimeMs;
-    if (modifiedAt !== undefined && Date.now() - modifiedAt >= minAge) await rm(draft, { force: true });
+  /**
+   * Replaces the file, unless `confirm` rejects. Of racing callers, each deletes the others' drafts before it confirms,
+   * so one either sees another's result or stops it. Resolves `false` if it was stopped.
+   */
+  async replace(bytes: Buffer, confirm: () => Promise<void>): Promise<boolean> {
+    const isReplaced = await this.#withDraft(bytes, async (draft) => {
+      await this.removeDrafts({ except: draft });
+      await confirm();
+      return this.#files.rename(draft, this.path).then(() => true, ignoreMissing);
+    });
+    if (isReplaced) await this.#syncFolder();
+    return isReplaced === true;
+  }
+
+  async remove(): Promise<void> {
+    await this.#files.unlink(this.path).then(() => this.#syncFolder(), ignoreMissing);
+  }
+
+  /** `minAge` spares the drafts of writers that are at work. */
+  async removeDrafts({ except, minAge }: { except?: string; minAge?: number } = {}): Promise<void> {
+    const prefix = `${basename(this.path)}.`;
+    for (const name of (await this.#files.list(dirname(this.path)).catch(ignoreMissing)) ?? []) {
+      const draft = join(dirname(this.path), name);
+      if (draft === except || !name.startsWith(prefix) || !/^\d+$/.test(name.slice(prefix.length))) continue;
+      const modifiedAt = (await this.#files.stat(draft).catch(ignoreMissing))?.mtimeMs ?? 0;
+      if (minAge === undefined || Date.now() - modifiedAt >= minAge)
+        await this.#files.unlink(draft).catch(ignoreMissing);
+    }
+  }
+
+  async #withDraft<T>(bytes: Buffer, publish: (draft: string) => Promise<T>): Promise<T> {
+    const draft = `${this.path}.${randomId()}`;
+    try {
+      await this.#write(draft, bytes);
+      return await publish(draft);
+    } finally {
+      await this.#files.unlink(draft).catch(() => {});
+    }
+  }
+
+  async #write(path: string, bytes: Buffer): Promise<void> {
+    const fd = await this.#files.open(path, 'create');
+    try {
+      await promisify(writeFile)(fd, bytes);
+      await this.#files.sync(fd);
+    } finally {
+      await this.#files.close(fd);
+    }
+  }
+
+  #syncFolder(): Promise<void> {
+    return this.#files.syncFolder(dirname(this.path));
   }
 }
