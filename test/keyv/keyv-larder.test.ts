@@ -1,9 +1,11 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
 import { KeyvLarder } from '@larder/disk-cache/keyv';
 import { KeyvCache } from '@larder/disk-cache/layers';
 import { createCache } from 'cache-manager';
 import Keyv5 from 'keyv';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { collect, openDisk, stopClock, withCode } from '../layers/support/caches.js';
+import { collect, openDisk, recordWarnings, stopClock, withCode } from '../layers/support/caches.js';
 import { behavesAsCache } from '../layers/support/conformance.js';
 import { temporaryFolder } from '../support/temporary-folder.js';
 
@@ -43,6 +45,42 @@ function worksUnder(Keyv, { partlyDeleted, unserialized }) {
     ]);
     const infos = await Promise.all((await collect(disk.keys())).sort().map((name) => disk.info(name)));
     expect(infos.map(({ expiresAt }) => expiresAt)).toEqual([Date.now() + 1000, Date.now() + 2000, undefined]);
+  });
+
+  it("keeps a value as long as Keyv's memory store does, whatever the ttl", async () => {
+    const advance = stopClock();
+    recordWarnings();
+    const numbers = [0, -0, -1, 0.5, 1000, 1000.5, 2 ** 53, 1e300, Infinity, -Infinity, Number.NaN];
+    const ttls = [...numbers, undefined, null, '', '1000', '1s', 'soon', '-1', true, false, [1000], {}, new Date(1000)];
+    const keyvs = [new Keyv(), open()];
+    for (const keyv of keyvs) {
+      for (const [index, ttl] of ttls.entries()) expect(await keyv.set(`one ${index}`, 1, ttl)).toBe(true);
+      await keyv.setMany(ttls.map((ttl, index) => ({ key: `many ${index}`, value: 1, ttl })));
+    }
+    const keys = ttls.flatMap((_ttl, index) => [`one ${index}`, `many ${index}`]);
+    for (const step of [0, 2, 1001, 10 ** 10]) {
+      advance(step);
+      expect(await keyvs[1].get(keys)).toEqual(await keyvs[0].get(keys));
+    }
+  });
+
+  it.each([0, '0', null])('takes the option ttl: %j as no expiry', async (ttl) => {
+    const advance = stopClock();
+    const keyv = open({ ttl });
+    await keyv.set('a', 1);
+    advance(10 ** 10);
+    expect(await keyv.get('a')).toBe(1);
+  });
+
+  it('warns when a second Keyv takes the adapter for another namespace, and only then', () => {
+    const warnings = recordWarnings();
+    const store = openStore().on('error', () => {});
+    new Keyv({ store }).namespace = 'users';
+    new Keyv({ store, namespace: 'users' });
+    expect(warnings()).toEqual([]);
+    new Keyv({ store, namespace: 'pages' });
+    new Keyv({ store, namespace: 'posts' });
+    expect(warnings()).toEqual([expect.stringMatching(/"users" and "pages".*clear\(\)/)]);
   });
 
   it('answers batch calls key by key', async () => {
@@ -131,6 +169,18 @@ describe('the adapter alone', () => {
     await store.set('a', 1);
     await expect(store.clear({ prefix: 'b' })).rejects.toMatchObject(withCode('ERR_INVALID_ARGUMENT'));
     expect(await store.get('a')).toBe(1);
+  });
+
+  it('takes settings as text, passes on mode, and warns of an unknown one', async () => {
+    const advance = stopClock();
+    const warnings = recordWarnings();
+    const directory = join(temporaryFolder(), 'new');
+    const store = openStore({ directory, maxSize: '1KB', ttl: '2s', mode: 0o770, maxsize: 1, onError() {} });
+    expect([await store.set('a', 'x'), await store.set('b', 'x'.repeat(1001))]).toEqual([true, false]);
+    advance(2000);
+    expect(await store.get('a')).toBeUndefined();
+    if (process.platform !== 'win32') expect(statSync(directory).mode & 0o777).toBe(0o770);
+    expect(warnings()).toEqual([expect.stringMatching(/"maxsize" of KeyvLarder.*"maxSize"/)]);
   });
 
   it('drops a value whose ttl is negative', async () => {
