@@ -1,9 +1,13 @@
 // Runs each folder of test/hosts as a user's project: npm installs its dependencies and Larder, then runs its tests.
-// Name folders to run only those. A project whose `engines.node` is ">=24" runs on Node 24.
+// Name folders to run only those. A project whose `engines.node` is ">=24" runs on Node 24,
+// and one whose `testsFrom` names another folder runs that folder's tests.
 import { spawnSync } from 'node:child_process';
 import { cpSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { installTool, npm, PACKAGES, readManifest, root, scratchFolder } from './tools.mjs';
+
+/** A project that hangs fails, and the others still run. */
+const LONGEST_STEP = 10 * 60_000;
 
 const hosts = join(root, 'test', 'hosts');
 const known = readdirSync(hosts);
@@ -33,7 +37,9 @@ function prepare(name) {
   mkdirSync(project, { recursive: true });
   const outdated = [...readdirSync(project).filter((item) => item !== 'node_modules'), join('node_modules', '@larder')];
   for (const item of outdated) rmSync(join(project, item), { recursive: true, force: true });
-  cpSync(join(hosts, name), project, { recursive: true });
+  const { testsFrom } = readManifest(join(hosts, name));
+  for (const source of testsFrom ? [testsFrom, name] : [name])
+    cpSync(join(hosts, source), project, { recursive: true });
   return project;
 }
 
@@ -43,7 +49,7 @@ function passes(name) {
   const bins = readManifest(cwd).engines?.node === '>=24' ? [join(installTool('node', '24.21.0'), 'bin')] : [];
   const env = { ...process.env, PATH: [...bins, process.env.PATH].join(delimiter) };
   const quietly = ['--prefer-offline', '--no-audit', '--no-fund', '--no-package-lock', '--loglevel=error'];
-  const options = { cwd, env, stdio: 'inherit', shell: process.platform === 'win32' };
+  const options = { cwd, env, stdio: 'inherit', timeout: LONGEST_STEP, shell: process.platform === 'win32' };
   const succeeds = (...args) => spawnSync('npm', args, options).status === 0;
   return succeeds('install', ...quietly, ...tarballs) && succeeds('test', '--silent');
 }
