@@ -55,6 +55,12 @@ export function checkOptions(options: object, example: string): void {
   }
 }
 
+export function checkAtLeast(name: string, value: number, least: number): void {
+  if (!(typeof value === 'number' && value >= least)) {
+    throw invalidArgument(`${name} must be a number, ${least} or more.`);
+  }
+}
+
 export function checkCallbacks(callbacks: Record<string, unknown>): void {
   for (const [name, callback] of Object.entries(callbacks)) {
     if (callback !== undefined && typeof callback !== 'function') throw invalidArgument(`${name} must be a function.`);
