@@ -1,5 +1,6 @@
 import { createSecretKey } from 'node:crypto';
 import { readFileSync, statSync } from 'node:fs';
+import { Readable } from 'node:stream';
 import { runInNewContext } from 'node:vm';
 import { KeyvCache, MemoryCache, ValueCache } from '@larder/disk-cache/layers';
 import fc from 'fast-check';
@@ -141,6 +142,7 @@ describe('the structured codec', () => {
       new SharedArrayBuffer(1),
       createSecretKey('a'),
       [1].values(),
+      new Readable(),
     ].map((part) => [{ part }, '(value.part']),
   ])('refuses what would not come back, and names its path (%#)', (value, reason) => {
     expect(() => roundTrip(value)).toThrow(refusal(reason));
