@@ -6,6 +6,7 @@ import { PassThrough, Readable, Writable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { finished, pipeline } from 'node:stream/promises';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { chunksOf } from '../../packages/disk-cache/dist/cache/stream-chunks.js';
 import { bytes, digest } from '../disk-cache/support.js';
 import { temporaryFolder } from '../support/temporary-folder.js';
 import { CACHES } from './support/caches.js';
@@ -139,4 +140,15 @@ describe.each(CACHES)('$name', ({ open, refusal }) => {
     const source = new Readable({ read: () => source.push(VALUE) });
     expect([await (await open({ maxSize: 1000 })).put('k', source), source.destroyed]).toEqual([false, true]);
   });
+});
+
+test.each([
+  ['reading begins late', (chunks) => buffer(chunks).then(digest), WHOLE],
+  ['it is given up unread', (chunks) => chunks.return().then(({ done }) => done), true],
+])('a piped stream loses nothing if %s', async (_, use, expected) => {
+  const [source, { client, content }] = [Readable.from(chunks()), slowClient()];
+  source.pipe(client);
+  const taken = chunksOf(source);
+  await new Promise(setImmediate);
+  expect([await use(taken), await content]).toEqual([expected, WHOLE]);
 });

@@ -42,7 +42,7 @@ function isDisturbed(webStream: object): boolean {
   }
 }
 
-/** Begin to iterate at once: a stream that is piped starts to flow in the next tick. */
+/** Call it at once, since a stream that is piped starts to flow in the next tick. Then read to the end, or `return`. */
 export function chunksOf(source: AsyncIterable<unknown>): AsyncIterable<unknown> {
   checkUnread(source);
   if (typeof (source as Traces).readableDidRead === 'boolean') return listenTo(source as Readable);
@@ -51,7 +51,7 @@ export function chunksOf(source: AsyncIterable<unknown>): AsyncIterable<unknown>
 }
 
 /** Takes the chunks from `data` events, which tell of every chunk, whoever asked for it. */
-async function* listenTo(source: Readable): AsyncGenerator<unknown> {
+function listenTo(source: Readable): AsyncIterableIterator<unknown> {
   const chunks: unknown[] = [];
   let outcome: { error: unknown } | undefined;
   let resolveWait = (): void => {};
@@ -72,22 +72,33 @@ async function* listenTo(source: Readable): AsyncGenerator<unknown> {
     outcome = { error };
     wake();
   });
-  try {
-    // The caller may be about to pipe it.
-    await nodeClock.nextTurn();
-    for (;;) {
-      if (outcome?.error) throw outcome.error;
-      if (chunks.length > 0) yield* chunks.splice(0);
-      else if (outcome) return;
-      else if (source.destroyed || isPulled() || source.read() === null) {
-        await new Promise<void>((resolve) => {
-          resolveWait = resolve;
-        });
+  // The caller may be about to pipe it.
+  const nextTurn = nodeClock.nextTurn();
+
+  return {
+    [Symbol.asyncIterator]() {
+      return this;
+    },
+    async next() {
+      await nextTurn;
+      while (!outcome?.error) {
+        if (chunks.length > 0) return { done: false, value: chunks.shift() };
+        if (outcome) return { done: true, value: undefined };
+        if (source.destroyed || isPulled() || source.read() === null) {
+          await new Promise<void>((resolve) => {
+            resolveWait = resolve;
+          });
+        }
       }
-    }
-  } finally {
-    source.off('removeListener', wake).off('data', collect).off('readable', wake);
-    // With others listening it flows on, also when the value proves too large to keep.
-    if (!outcome && source.listenerCount('data') === 0 && !isPulled()) source.destroy();
-  }
+      throw outcome.error;
+    },
+    async return() {
+      source.off('removeListener', wake).off('data', collect).off('readable', wake);
+      // With others listening it flows on, also when the value proves too large to keep.
+      if (!outcome && source.listenerCount('data') === 0 && !isPulled()) source.destroy();
+      outcome ??= { error: invalidArgument('The stream was given up before its end.') };
+      wake();
+      return { done: true, value: undefined };
+    },
+  };
 }
