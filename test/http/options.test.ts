@@ -6,7 +6,7 @@ import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { temporaryFolder } from '../support/temporary-folder.js';
 import { advance, cacheControl, FRESH, filesIn, httpDate, openCache, setUp, text } from './support.js';
 
-const CREDENTIALS = ['authorization', 'cookie', 'x-api-key', 'apikey', 'private-token', 'x-auth-email'];
+const CREDENTIALS = ['authorization', 'cookie', 'x-api-key', 'apikey', 'private-token', 'x-auth-email', 'x-user-id'];
 
 beforeEach(() => advance(0));
 

@@ -26,6 +26,15 @@ const WRAPPERS = {
     return next(input, init);
   },
   'a wrapper that makes a new Request': (next) => async (input, init) => next(await new Request(input, init)),
+  'a wrapper that sends in batches': (next) => {
+    let batch = [];
+    function send() {
+      for (const start of batch) start();
+      batch = [];
+    }
+    return (input, init) =>
+      new Promise((resolve) => batch.push(() => resolve(next(input, init))) === 1 && setTimeout(send, 2));
+  },
   'a wrapper with a queue': (next) => {
     const queue = [];
     const timer = setInterval(() => queue.shift()?.(), 1);

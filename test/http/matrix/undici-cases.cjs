@@ -219,7 +219,7 @@ module.exports = (undici, version) => {
     ['cookie', { 'cache-control': 'public, max-age=100' }],
     ['authorization', {}, true],
     ['x-api-key', {}],
-    ['x-tenant', { vary: 'x-tenant' }],
+    ['x-region', { vary: 'x-region' }],
   ]) {
     cases[`fetch keeps apart dispatchers that add ${name}, under ${JSON.stringify(extra)}`] = async (tools) => {
       const [server, cache] = [await tools.serve(echoing(name, extra)), await tools.open()];

@@ -2,9 +2,10 @@
 import type { CacheRequest, RequestHeaders } from '../messages.js';
 
 // Taking too many headers for credentials only costs hits, so any name with one of these words counts.
-const CREDENTIAL = /auth|cookie|key|token|secret|session|signature|credential|passw|jwt|bearer|assertion/;
+const CREDENTIAL =
+  /auth|cookie|key|token|secret|session|signature|credential|passw|jwt|bearer|assertion|user|account|tenant|organization|client-id/;
 // These say nothing to the server about the caller, and an idempotency key is new in each request.
-const NO_CREDENTIAL = /^proxy-|idempotency/;
+const NO_CREDENTIAL = /^proxy-|user-agent|idempotency/;
 
 /** Stands in a stored response's `vary` for all of a request's credentials together. */
 export const ALL_CREDENTIALS = ':credentials';

@@ -44,7 +44,7 @@ export async function fetchInFront(
   Object.assign(options, { body, redirect: 'manual', duplex: 'half' });
 
   for (let redirects = 0; ; redirects++) {
-    const link = new FetchLink(fetch, request, options);
+    const link = new FetchLink(fetch, request, options, source && redirects === 0 ? whole : undefined);
     const abort = new AbortController();
     const reply = await abortable(whole, abort, new Exchange(cache, link, abort).respond());
     const location = isRedirect(reply.status) ? firstLine(reply.headers.location) : undefined;

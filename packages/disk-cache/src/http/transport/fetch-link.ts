@@ -45,10 +45,12 @@ export class FetchLink implements Link {
   readonly followsRedirects = false;
   readonly #fetch: Fetch;
   readonly #options: FetchOptions;
+  readonly #source: Request | undefined;
   readonly #identity: RequestHeaders;
 
-  /** `options.body` is replaced once it has been held. */
-  constructor(fetch: Fetch, request: CacheRequest, options: FetchOptions) {
+  /** `options.body` is replaced once it has been held. `source` may hold settings that cannot be read, such as a proxy. */
+  constructor(fetch: Fetch, request: CacheRequest, options: FetchOptions, source: Request | undefined) {
+    this.#source = source;
     this.request = request;
     this.#fetch = fetch;
     this.#options = options;
@@ -70,7 +72,7 @@ export class FetchLink implements Link {
     const headers = validators ? { ...withoutFields(own, CONDITIONS), ...validators } : { ...own };
     const stopTiming = startTiming();
     const fetch = this.#fetch;
-    const response = await fetch(origin + path, { ...this.#options, method, headers, signal } as RequestInit);
+    const response = await fetch(this.#source ?? origin + path, { ...this.#options, method, headers, signal } as RequestInit);
 
     const { status, statusText, redirected, body } = response;
     const received = headersOf(response);

@@ -31,7 +31,7 @@ function callOf({ origin, path }: DispatchOptions): HookedCall | undefined {
   const current = context.getStore();
   const own = current && pending.has(current) ? current : undefined;
   if (own?.url === url && !own.wasDispatched) return own;
-  for (const call of pending) if (call.url === url && !call.wasDispatched && !own?.wasDispatched) return call;
+  for (const call of pending) if (call.url === url && !call.wasDispatched) return call;
   return own;
 }
 

@@ -57,7 +57,7 @@ export class Throttle {
   readonly #onError = (error: NodeJS.ErrnoException): void => {
     if (error.code !== 'ECONNRESET') return;
     error.code = 'EPIPE';
-    process.nextTick(() => {
+    void Promise.resolve().then(() => {
       error.code = 'ECONNRESET';
     });
   };

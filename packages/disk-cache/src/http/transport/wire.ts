@@ -51,7 +51,8 @@ function onHeaders(message: unknown): void {
   const { statusCode: status, headers: given } = response;
   const headers = Array.isArray(given) ? fromRawHeaders(given) : { ...(given as HeaderMap) };
   arriving = { request, status, headers, connection: connections.get(request) };
-  queueMicrotask(() => {
+  // Not queueMicrotask, which a program's tests may have faked.
+  void Promise.resolve().then(() => {
     arriving = undefined;
   });
 }
