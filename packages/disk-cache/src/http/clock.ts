@@ -35,10 +35,20 @@ function machineClock(): SteadyClock | undefined {
     // Elsewhere a reboot keeps the name. That is harmless: the difference then understates the age.
     const name = isLinux ? readFileSync('/proc/sys/kernel/random/boot_id', 'latin1').slice(0, 13) : hostname();
     const resolution = [uptime(), uptime()].every(Number.isInteger) ? 1000 : 20;
-    return { name, now: () => Math.round(uptime() * 1000), resolution };
+    return { name, now: cheapUptime(), resolution };
   } catch {
     return undefined;
   }
+}
+
+/** Asking the system is a noticeable part of a hit. The process's own clock fills in, but not for long: it misses sleep. */
+function cheapUptime(): () => number {
+  let [reading, readAt] = [0, -Infinity];
+  return () => {
+    const now = performance.now();
+    if (now < readAt || now > readAt + 1000) [reading, readAt] = [uptime() * 1000, now];
+    return Math.round(reading + now - readAt);
+  };
 }
 
 /** Call as a request is sent, and call the result as the head of its response arrives. */

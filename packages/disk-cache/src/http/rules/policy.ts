@@ -63,6 +63,7 @@ export class Policy extends CachePolicy {
   readonly #statesLifetime: boolean;
   /** The lifetime from `ttl` or `defaultTtl`, if one of them applies. */
   readonly #givenLifetime: number | undefined;
+  #lifetime: number | undefined;
   #age: number | undefined;
 
   constructor(head: TimedHead, settings: Settings, asker: Asker) {
@@ -110,7 +111,8 @@ export class Policy extends CachePolicy {
 
   override maxAge(): number {
     if (this.#givenLifetime !== undefined) return this.storable() ? this.#givenLifetime : 0;
-    return this.#statesLifetime ? super.maxAge() : Math.min(super.maxAge(), MAX_HEURISTIC_LIFETIME);
+    this.#lifetime ??= Math.min(super.maxAge(), this.#statesLifetime ? Infinity : MAX_HEURISTIC_LIFETIME);
+    return this.#lifetime;
   }
 
   /** Seconds, by RFC 9111 section 4.2.3. The library takes any `Age` that starts with a number, and nothing else. */
