@@ -47,16 +47,25 @@ test.each([{}, { 'cache-control': 'no-store' }, { status: 500 }, { ...FRESH, var
   },
 );
 
-test('a URL that was not storable makes nobody wait again', async () => {
-  const server = await serve((_, response, number) => {
-    response.setHeader('cache-control', 'no-store');
-    if (number === 1) response.end();
-    if (number === 3) for (const held of server.responses.slice(1)) held.end('both');
-  });
-  const cache = await openCache();
-  await text(cache.fetch(server.url));
-  expect(await many(2, () => text(cache.fetch(server.url)))).toEqual(['both', 'both']);
-});
+test.each([{ 'cache-control': 'no-store' }, {}])(
+  'after %j, nobody waits until a response is reusable',
+  async (head) => {
+    const server = await serve((_, response, number) => {
+      response.writeHead(200, number <= 4 ? head : FRESH);
+      // The third is answered only when the fourth has arrived.
+      if (number === 4) server.responses[2].end();
+      if (number !== 3) response.end();
+    });
+    const cache = await openCache();
+    const get = () => text(cache.fetch(server.url));
+    await many(2, get);
+    await many(2, get);
+    await get();
+    advance(200);
+    await many(5, get);
+    expect(server.requests).toHaveLength(6);
+  },
+);
 
 test.each([{ status: 503 }, { reset: true }])('with staleIfError, one %j is enough for all', async (failure) => {
   const { server, get } = await setUp([{}, failure], { staleIfError: '1h' });

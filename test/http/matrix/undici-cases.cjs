@@ -171,6 +171,21 @@ module.exports = (undici, version) => {
       }
     },
 
+    async 'a dry run reaches no server, and costs no open connection'(tools) {
+      for (const allowH2 of [false, true]) {
+        let requests = 0;
+        const server = http2.createSecureServer({ key: pem, cert: pem, allowHTTP1: true }, (_, response) => {
+          response.writeHead(200, { ...FRESH, 'content-length': 1 }).end(`${++requests}`);
+        });
+        const [{ url, sockets }, cache] = [await tools.listen(server, 'https'), await tools.open()];
+        const chain = [adding(() => ({ cookie: 'a' })), interceptors.retry(), cache.interceptor];
+        const dispatcher = agent(tools, chain, { allowH2, connections: 1, connect: { rejectUnauthorized: false } });
+        const bodies = [];
+        for (const path of ['/a', '/a', '/a', '/b']) bodies.push(await get(url + path, dispatcher));
+        deepStrictEqual([bodies, requests, sockets.length], [['1', '1', '1', '2'], 2, 1]);
+      }
+    },
+
     async 'the global dispatcher keeps its methods under install()'(tools) {
       const [server, before] = [await tools.serve(counting()), undici.getGlobalDispatcher()];
       tools.after(() => undici.setGlobalDispatcher(before));

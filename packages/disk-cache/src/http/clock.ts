@@ -41,7 +41,7 @@ function machineClock(): SteadyClock | undefined {
   }
 }
 
-/** Asking the system is a noticeable part of a hit. The process's own clock fills in, but not for long: it misses sleep. */
+/** Asking the system would slow down a hit. The process's clock fills in, but only briefly, as it stops in sleep. */
 function cheapUptime(): () => number {
   let [reading, readAt] = [0, -Infinity];
   return () => {

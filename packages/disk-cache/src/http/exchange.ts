@@ -73,7 +73,9 @@ export class Exchange {
       outcome = await flight.wait((answer) => this.#suits(answer), this.#abort.signal);
       if (outcome.kind !== 'unsuitable') continue;
       this.#vary = outcome.answer.form.vary;
-      if (!this.#isFreshEnough(outcome.answer)) outcome = { kind: 'unstored' };
+      if (this.#isFreshEnough(outcome.answer)) continue;
+      if (this.#rules.directives.size === 0) flights.unshareable.set(key, true);
+      outcome = { kind: 'unstored' };
     }
   }
 
@@ -122,7 +124,7 @@ export class Exchange {
     const { flights, store, settings } = this.#cache;
     const request = this.#request;
     const { mayUseNetwork, mustValidate } = this.#rules;
-    if (!mayUseNetwork || mustValidate || !wantsWholeBody(request) || flights.unstorable.has(key)) return undefined;
+    if (!mayUseNetwork || mustValidate || !wantsWholeBody(request) || flights.unshareable.has(key)) return undefined;
     const isBound = request.key || settings.ttl !== undefined;
     const expected = { vary: [...this.#vary, isBound ? ALL_CREDENTIALS : 'authorization'], headers: {} };
     this.#waitedFor = this.#fwd;

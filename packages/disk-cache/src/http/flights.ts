@@ -9,7 +9,7 @@ import { Backlog } from './streams/backlog.js';
 const STALL = 5000;
 /** How long anybody waits for a body without a length, which may have no end. */
 const MAX_OPEN_ENDED_WAIT = 30_000;
-const REMEMBERED_UNSTORABLE = 1024;
+const REMEMBERED_UNSHAREABLE = 1024;
 
 /** A response that is being stored, and the request that it answers. */
 export interface Answer {
@@ -157,8 +157,8 @@ export class Flight {
 /** The flights of one cache, by the key of their list of variants. */
 export class Flights {
   readonly #byKey = new Map<string, readonly Flight[]>();
-  /** Keys whose last response could not be stored. Waiting for the next one would only double the delay. */
-  readonly unstorable = new LRUCache<string, true>({ max: REMEMBERED_UNSTORABLE });
+  /** Keys whose last response was of no use to others. Waiting for the next one would only double the delay. */
+  readonly unshareable = new LRUCache<string, true>({ max: REMEMBERED_UNSHAREABLE });
 
   of(key: string): readonly Flight[] {
     return this.#byKey.get(key) ?? [];

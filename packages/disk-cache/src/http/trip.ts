@@ -1,5 +1,6 @@
-import type { Flight, Outcome } from './flights.js';
+import type { Answer, Flight, Outcome } from './flights.js';
 import type { Body, CacheRequest, Link, NetworkReply, ResponseHead, TimedHead } from './messages.js';
+import { Policy } from './rules/policy.js';
 import type { RequestRules } from './rules/request-rules.js';
 import { isRedirect, supersedes } from './rules/statuses.js';
 import { type StoredForm, storedForm } from './rules/storing.js';
@@ -69,7 +70,7 @@ export class Trip {
       return;
     }
     await store.update(sent, stored, form);
-    this.#flight?.announce({ sent, form });
+    this.#announce({ sent, form });
     this.release({ kind: 'stored', answer: { sent, form } });
   }
 
@@ -82,7 +83,7 @@ export class Trip {
     const form = canCopy ? storedForm(sent, reply, settings) : undefined;
     if (form && (await isWanted(settings, this.#request, reply))) return this.#record(reply, form);
 
-    if (this.#flight && !form && supersedes(status)) flights.unstorable.set(store.keyOf(sent), true);
+    if (this.#flight && !form && supersedes(status)) flights.unshareable.set(store.keyOf(sent), true);
     this.release(status >= 500 ? { kind: 'failed', status } : { kind: 'unstored' });
     // What the program has turned down, such as an error sent as 200, takes nothing's place.
     if (!form && (supersedes(status) || status === 206)) await store.drop(sent, (old) => isOutdatedBy(reply, old));
@@ -110,11 +111,17 @@ export class Trip {
     return Buffer.isBuffer(body) ? [body] : body;
   }
 
-  async #record(reply: NetworkReply, form: StoredForm): Promise<Body> {
-    const { store, flights } = this.#cache;
-    const answer = { sent: reply.sent, form };
-    flights.unstorable.delete(store.keyOf(reply.sent));
+  #announce(answer: Answer): void {
+    const { store, flights, settings } = this.#cache;
+    const policy = new Policy(answer.form, settings, { method: answer.sent.method, isOwner: true });
+    if (!policy.stale()) flights.unshareable.delete(store.keyOf(answer.sent));
     this.#flight?.announce(answer);
+  }
+
+  async #record(reply: NetworkReply, form: StoredForm): Promise<Body> {
+    const { store } = this.#cache;
+    const answer = { sent: reply.sent, form };
+    this.#announce(answer);
     const recording = store.record(reply, form, this.#epoch, () => this.release({ kind: 'unstored' }));
     if (!reply.hasArrived()) return this.#flight?.carry(recording, answer, store.directory) ?? recording;
     // Stored at once, as nobody reads the body of a redirect, or of a response whose status says enough.

@@ -2,8 +2,9 @@
 import type { CacheRequest, RequestHeaders } from '../messages.js';
 
 // Taking too many headers for credentials only costs hits, so any name with one of these words counts.
-const CREDENTIAL =
-  /auth|cookie|key|token|secret|session|signature|credential|passw|jwt|bearer|assertion|user|account|tenant|organization|client-id/;
+const SECRETS = 'auth|cookie|key|token|secret|session|signature|credential|passw|jwt|bearer|assertion';
+const IDENTITIES = 'user|account|tenant|organization|client-id';
+const CREDENTIAL = new RegExp(`${SECRETS}|${IDENTITIES}`);
 // These say nothing to the server about the caller, and an idempotency key is new in each request.
 const NO_CREDENTIAL = /^proxy-|user-agent|idempotency/;
 

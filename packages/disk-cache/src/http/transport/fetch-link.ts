@@ -21,7 +21,7 @@ function idOf(object: object): string {
   return ids.get(object) as string;
 }
 
-/** What may identify the caller without showing in the request: a wrapper, Deno's client, Bun's socket and certificate. */
+/** What may identify the caller unseen: a wrapper, Deno's client, Bun's socket and certificate. */
 function identityOf(fetch: Fetch, { client, unix, tls }: FetchOptions): RequestHeaders {
   const certificate = (tls as { cert?: unknown } | undefined)?.cert;
   return {
@@ -48,7 +48,7 @@ export class FetchLink implements Link {
   readonly #source: Request | undefined;
   readonly #identity: RequestHeaders;
 
-  /** `options.body` is replaced once it has been held. `source` may hold settings that cannot be read, such as a proxy. */
+  /** `options.body` is replaced once it has been held. `source` may hold unreadable settings, such as a proxy. */
   constructor(fetch: Fetch, request: CacheRequest, options: FetchOptions, source: Request | undefined) {
     this.#source = source;
     this.request = request;
@@ -72,7 +72,12 @@ export class FetchLink implements Link {
     const headers = validators ? { ...withoutFields(own, CONDITIONS), ...validators } : { ...own };
     const stopTiming = startTiming();
     const fetch = this.#fetch;
-    const response = await fetch(this.#source ?? origin + path, { ...this.#options, method, headers, signal } as RequestInit);
+    const response = await fetch(this.#source ?? origin + path, {
+      ...this.#options,
+      method,
+      headers,
+      signal,
+    } as RequestInit);
 
     const { status, statusText, redirected, body } = response;
     const received = headersOf(response);
