@@ -1,15 +1,16 @@
 import { Build } from './build.js';
-import { Entries, type Entry } from './entries.js';
+import { Entries, type Found } from './entries.js';
 import { earliestStart } from './fills.js';
 import { keyOf } from './keys.js';
-import { type Page, pathOf, tagsOf, type Value } from './page.js';
+import { hasOwner, type Page, pathOf, tagsOf, type Value } from './page.js';
 import { readPrerendered } from './prerendered.js';
-import { dataReply, EXPIRED, pageReply, type Reply } from './replies.js';
-import { expiredUpTo, freshnessOf } from './revalidation.js';
+import { type Answer, dataReply, expiredReply, MISS, pageReply, type Reply } from './replies.js';
+import { freshnessOf } from './revalidation.js';
 import type { NextCacheContext, NextCacheHandler, NextCacheHandlerClass, NextCacheOptions } from './types.js';
 
 /** Marks the request that the Pages Router's `res.revalidate()` makes. */
 const ON_DEMAND_HEADER = 'x-prerender-revalidate';
+const DATA = 'next-data';
 
 type Setup = ConstructorParameters<NextCacheHandlerClass>[0];
 
@@ -27,23 +28,25 @@ const buildTimes = new WeakMap<Build, Promise<number>>();
 
 class CacheHandler implements NextCacheHandler {
   readonly #entries: Entries<Page>;
-  readonly #setup: Setup;
   readonly #build: Build;
+  readonly #requestHeaders: Record<string, unknown>;
   /** Next does not say when a render began, but asks for the key just before. */
   #lookUps: Map<string, { time: number; isRendering: boolean }> | undefined;
   /** No render that ends in this handler began earlier. */
   #since = Date.now();
+  /** When a render fails, Next stores the previous page again. That must not undo its revalidation. */
+  #expired: unknown;
 
   constructor(entries: Entries<Page>, setup: Setup) {
     this.#entries = entries;
-    this.#setup = setup;
     this.#build = Build.in(setup?.serverDistDir);
+    this.#requestHeaders = setup?._requestHeaders ?? {};
   }
 
   async get(key: string, context: NextCacheContext = {}): Promise<Reply | null> {
     const time = Date.now();
     // Images have no tags, and one handler serves them all.
-    if (context.kind === 'IMAGE') return (await this.#entries.read(keyOf('next-data', key)))?.content ?? null;
+    if (context.kind === 'IMAGE') return (await this.#entries.read(keyOf(DATA, key)))?.entry.content ?? null;
     const { reply, isFresh } = await (context.kind === 'FETCH'
       ? this.#getData(key, context)
       : this.#getPage(key, context));
@@ -53,6 +56,7 @@ class CacheHandler implements NextCacheHandler {
   }
 
   async set(key: string, given: unknown, context: NextCacheContext = {}): Promise<void> {
+    if (given && given === this.#expired) return;
     const value = given as Value | null;
     const lastModified = Date.now();
     const began = value?.kind === 'IMAGE' ? lastModified : (this.#lookUps?.get(key)?.time ?? this.#since);
@@ -60,12 +64,14 @@ class CacheHandler implements NextCacheHandler {
     const tags = [...new Set([...tagsOf(value), ...(context.tags ?? [])])];
     const startedAt = earliestStart(tags, began);
     const content = { value: asSent(value), lastModified, cacheControl: context.cacheControl };
+    // As in Next's own cache, data outlives a build.
     if (value?.kind === 'FETCH' || value?.kind === 'IMAGE') {
-      return this.#entries.write(keyOf('next-data', key), { content, tags, startedAt });
+      return this.#entries.write(keyOf(DATA, key), { content, tags, startedAt });
     }
     const name = this.#nameOf(key);
     await this.#entries.write(name, { content, tags: [...tags, name], startedAt });
-    await this.#outdateEarlier(key, startedAt, { ...context, kind: value?.kind ?? context.kind });
+    // Not all releases say which kind of page was not found.
+    await this.#outdateEarlier(key, startedAt, { ...context, kind: value?.kind ?? context.kind ?? 'PAGES' });
   }
 
   async revalidateTag(tags: string | string[], durations?: { expire?: number }): Promise<void> {
@@ -75,32 +81,41 @@ class CacheHandler implements NextCacheHandler {
 
   resetRequestCache(): void {}
 
-  /** As in Next's own cache, data outlives a build. */
-  async #getData(key: string, context: NextCacheContext): Promise<{ reply: Reply | null; isFresh: boolean }> {
-    const entry = await this.#entries.read(keyOf('next-data', key));
-    if (!entry) return { reply: null, isFresh: false };
-    const tags = new Set([...entry.tags, ...(context.tags ?? []), ...(context.softTags ?? [])]);
-    const freshness = freshnessOf(entry.startedAt, await this.#entries.tags.lookUp([...tags]));
-    if (freshness === 'expired') return { reply: null, isFresh: false };
-    return dataReply(entry.content, context, freshness === 'stale');
+  async #getData(key: string, context: NextCacheContext): Promise<Answer> {
+    const found = await this.#entries.read(keyOf(DATA, key), [...(context.tags ?? []), ...(context.softTags ?? [])]);
+    if (!found || found.freshness === 'expired') return MISS;
+    return dataReply(found.entry.content, context, found.freshness === 'stale');
   }
 
-  async #getPage(key: string, context: NextCacheContext): Promise<{ reply: Reply | null; isFresh: boolean }> {
-    const entry = (await this.#entries.read(this.#nameOf(key))) ?? (await this.#prerendered(key, context));
-    if (!entry) return { reply: null, isFresh: false };
+  async #getPage(key: string, context: NextCacheContext): Promise<Answer> {
+    const found = (await this.#entries.read(this.#nameOf(key))) ?? (await this.#prerendered(key, context));
+    if (!found) return MISS;
+    const page = found.entry.content;
     // Such a fallback holds no data, and Next cannot render it again.
-    const isConstant = context.kind === 'PAGES' && context.isFallback;
-    const freshness = isConstant ? 'fresh' : freshnessOf(entry.startedAt, await this.#entries.tags.lookUp(entry.tags));
-    if (freshness !== 'expired') return pageReply(entry.content, freshness === 'stale');
-    const needsEntry = this.#build.missesAsNotFound(pathOf(key));
-    return { reply: needsEntry ? { value: entry.content.value, lastModified: EXPIRED } : null, isFresh: false };
+    if (context.kind === 'PAGES' && context.isFallback) return pageReply(page, false);
+    if (found.freshness !== 'expired') return pageReply(page, found.freshness === 'stale');
+    if (!this.#build.missesAsNotFound(pathOf(key)) && !this.#missesAsShell(key, context)) return MISS;
+    this.#expired = page.value;
+    return expiredReply(page);
   }
 
-  async #prerendered(key: string, context: NextCacheContext): Promise<Entry<Page> | undefined> {
+  /**
+   * With Cache Components, Next answers a miss from the route's general shell, which can hold the build's copy of the
+   * revalidated data. Releases that name a key's owner wait for a new render instead, if told that a page has expired.
+   * A navigation or an action would go on to use the expired page's data, so those are better off with a miss.
+   */
+  #missesAsShell(key: string, context: NextCacheContext): boolean {
+    const headers = this.#requestHeaders;
+    const isDynamic = headers['next-action'] || (headers.rsc && headers['next-router-prefetch'] !== '1');
+    return Boolean(context.isRoutePPREnabled) && hasOwner(key) && !isDynamic;
+  }
+
+  async #prerendered(key: string, context: NextCacheContext): Promise<Found<Page> | undefined> {
     const content = await readPrerendered(this.#build, key, context);
-    return (
-      content && { content, tags: [...tagsOf(content.value), this.#nameOf(key)], startedAt: await this.#buildTime() }
-    );
+    if (!content) return undefined;
+    const [tags, startedAt] = [[...tagsOf(content.value), this.#nameOf(key)], await this.#buildTime()];
+    const { revalidation } = await this.#entries.tags.lookUp(tags);
+    return { entry: { content, tags, startedAt }, freshness: freshnessOf(startedAt, revalidation) };
   }
 
   /**
@@ -109,25 +124,17 @@ class CacheHandler implements NextCacheHandler {
    */
   async #outdateEarlier(key: string, startedAt: number, context: NextCacheContext): Promise<void> {
     const [{ tags }, name] = [this.#entries, this.#nameOf(key)];
-    const isOnDemand = this.#setup?._requestHeaders?.[ON_DEMAND_HEADER] !== undefined;
-    if (isOnDemand) await tags.record(name, expiredUpTo(startedAt - 1));
-    else if (!(await tags.recordOf(name)) && (await readPrerendered(this.#build, key, context))) {
-      await tags.record(name, expiredUpTo(await this.#buildTime()));
+    if (this.#requestHeaders[ON_DEMAND_HEADER] !== undefined) await tags.expireUpTo(name, startedAt - 1);
+    else if (!(await tags.hasRecord(name)) && (await readPrerendered(this.#build, key, context))) {
+      await tags.expireUpTo(name, await this.#buildTime());
     }
   }
 
   /** Copying a build renews its files' times, so the time that its first server saw is kept among the tags. */
   #buildTime(): Promise<number> {
-    const [{ tags }, build] = [this.#entries, this.#build];
-    let time = buildTimes.get(build);
-    if (!time) {
-      const [name, own] = [`next-build:${build.id}`, build.time ?? 0];
-      time = tags.recordOf(name).then(async (first) => {
-        if (!first) await tags.record(name, expiredUpTo(own));
-        return Math.min(own, first?.expired ?? own);
-      });
-      buildTimes.set(build, time);
-    }
+    const build = this.#build;
+    const time = buildTimes.get(build) ?? this.#entries.tags.earliest(`next-build:${build.id}`, build.time ?? 0);
+    buildTimes.set(build, time);
     return time;
   }
 

@@ -4,7 +4,7 @@ import { LRUCache } from 'lru-cache';
 import { checkSettings } from '../cache/settings.js';
 import { DiskLruCache } from '../index.js';
 import { describe, invalidArgument } from '../platform/errors.js';
-import { freshnessOf } from './revalidation.js';
+import { type Freshness, freshnessOf } from './revalidation.js';
 import { Tags } from './tags.js';
 import type { NextCacheOptions } from './types.js';
 
@@ -18,6 +18,11 @@ export interface Entry<Content> {
   readonly tags: readonly string[];
   /** When its render began. A revalidation from then on applies to it. */
   readonly startedAt: number;
+}
+
+export interface Found<Content> {
+  readonly entry: Entry<Content>;
+  readonly freshness: Freshness;
 }
 
 interface Stored<Content> extends Entry<Content> {
@@ -47,27 +52,29 @@ export class Entries<Content> {
     this.tags = new Tags(this.#options);
   }
 
-  async read(key: string): Promise<Entry<Content> | undefined> {
-    const entry = await this.#load(key);
-    if (!entry || entry.epoch !== (await this.tags.epoch())) return undefined;
-    // The clock was set back, so a revalidation would seem to have come before the render.
-    return entry.startedAt <= Date.now() ? entry : undefined;
+  /** `moreTags` are those that apply to this reader. */
+  async read(key: string, moreTags: readonly string[] = []): Promise<Found<Content> | undefined> {
+    const cache = await this.#open();
+    const known = this.#decoded.get(key);
+    const isCurrent = known && known.version === (await cache.info(key))?.metadata;
+    const entry = isCurrent ? known : this.#decode(key, await cache.read(key));
+    // If the clock was set back, a revalidation would seem to have come before the render.
+    if (!entry || entry.startedAt > Date.now()) return undefined;
+    const { revalidation, epoch } = await this.tags.lookUp([...entry.tags, ...moreTags]);
+    return entry.epoch === epoch ? { entry, freshness: freshnessOf(entry.startedAt, revalidation) } : undefined;
   }
 
   async write(key: string, entry: Entry<Content>): Promise<void> {
     const cache = await this.#open();
+    const { revalidation } = await this.tags.lookUp(entry.tags);
     // It would never be served, and a newer render may have finished first.
-    if (freshnessOf(entry.startedAt, await this.tags.lookUp(entry.tags)) === 'expired') return;
+    if (freshnessOf(entry.startedAt, revalidation) === 'expired') return;
     const [version, epoch] = [randomUUID(), await this.tags.ensureEpoch()];
     if (epoch === undefined) await cache.remove(key);
     else await cache.set(key, serialize({ ...entry, version, epoch }), { metadata: version });
   }
 
-  async #load(key: string): Promise<Stored<Content> | undefined> {
-    const cache = await this.#open();
-    const known = this.#decoded.get(key);
-    if (known && known.version === (await cache.info(key))?.metadata) return known;
-    const bytes = await cache.read(key);
+  #decode(key: string, bytes: Buffer | undefined): Stored<Content> | undefined {
     if (!bytes) return undefined;
     try {
       const entry: Stored<Content> = deserialize(bytes);

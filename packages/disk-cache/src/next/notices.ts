@@ -1,4 +1,13 @@
-import { closeSync, existsSync, readdirSync, readFileSync, renameSync, unlinkSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  statSync,
+  unlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { systemCode } from '../platform/errors.js';
 import { Permissions } from '../platform/permissions.js';
@@ -44,6 +53,15 @@ export class Notices {
     this.#attempt((folder) => unlinkSync(join(folder, name)));
   }
 
+  /** When a file last came or went, or 0 if there is no folder to look at. */
+  changedAt(): number {
+    try {
+      return (this.#folder && statSync(this.#folder, { throwIfNoEntry: false })?.mtimeMs) || 0;
+    } catch {
+      return 0;
+    }
+  }
+
   read(): { floor: number; pending: Notice[] } {
     const pending: Notice[] = [];
     for (const { name, kind, time } of this.#list()) {
@@ -53,13 +71,27 @@ export class Notices {
     return { floor: this.#floor, pending };
   }
 
-  /** Takes the place of `notice`, if one is given. */
-  raiseFloor(time: number, notice?: Notice): void {
+  /** Holds for this process in any case. Gives whether it does for the others. */
+  raiseFloor(time: number): boolean {
+    this.#floor = Math.max(this.#floor, time);
+    this.#attempt((folder) => this.#create(folder, `floor-${time}`, ''));
+    return this.#keepHighestFloor() >= time;
+  }
+
+  /** For a revalidation that could not be recorded. A rename needs no room. */
+  replaceWithFloor(notice: Notice, time: number): void {
     const name = `floor-${time}`;
-    // A rename needs no room.
-    const isRenamed = notice && this.#attempt((folder) => renameSync(join(folder, notice.name), join(folder, name)));
-    if (!isRenamed && !this.#attempt((folder) => this.#create(folder, name, ''))) return;
-    for (const other of this.#list()) if (other.kind === 'floor' && other.time < time) this.withdraw(other.name);
+    const isRenamed = this.#attempt((folder) => renameSync(join(folder, notice.name), join(folder, name)));
+    if (!isRenamed) this.#attempt((folder) => this.#create(folder, name, ''));
+    this.#keepHighestFloor();
+  }
+
+  #keepHighestFloor(): number {
+    const [highest, ...lower] = this.#list()
+      .filter(({ kind }) => kind === 'floor')
+      .sort((a, b) => b.time - a.time);
+    for (const { name } of lower) this.withdraw(name);
+    return highest?.time ?? -1;
   }
 
   #list(): { name: string; kind: string; time: number }[] {

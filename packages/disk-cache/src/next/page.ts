@@ -26,6 +26,10 @@ export function tagsOf(value: Value | null): string[] {
   return typeof header === 'string' ? header.split(',') : (value?.tags ?? []);
 }
 
+export function hasOwner(key: string): boolean {
+  return OWNER.test(key);
+}
+
 /** The name of a page's files in the build. */
 export function fileNameOf(key: string): string {
   return key.replace(OWNER, '');

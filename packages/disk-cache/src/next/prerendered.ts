@@ -4,7 +4,7 @@ import { join, sep } from 'node:path';
 import { LRUCache } from 'lru-cache';
 import type { Build } from './build.js';
 import { MEMORY_SIZE } from './entries.js';
-import { fileNameOf, type Page, pathOf, type Value } from './page.js';
+import { fileNameOf, hasOwner, type Page, pathOf, type Value } from './page.js';
 import type { NextCacheContext, NextCacheControl } from './types.js';
 
 const FOLDERS: Record<string, string> = { APP_PAGE: 'app', APP_ROUTE: 'app', PAGES: 'pages' };
@@ -59,7 +59,7 @@ export async function readPrerendered(build: Build, key: string, context: NextCa
 
 /** Two routes can match one path, and a URL can spell the name of a fallback's files. */
 function belongsTo({ routeCache, postponed }: Meta, key: string, context: NextCacheContext): boolean {
-  if (!routeCache) return key === fileNameOf(key);
+  if (!routeCache) return !hasOwner(key);
   const isShell = Boolean(context.isRoutePPREnabled) && postponed != null;
   return routeCache.key === key && (routeCache.isFallback === Boolean(context.isFallback) || isShell);
 }

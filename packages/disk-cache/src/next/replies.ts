@@ -5,10 +5,22 @@ import type { NextCacheContext, NextCacheHandler } from './types.js';
 
 export type Reply = NonNullable<Awaited<ReturnType<NextCacheHandler['get']>>>;
 
-/** Next's sign for an entry that must be rendered again. */
-export const EXPIRED = -1;
+/** A reply, and whether Next will be content with it. If not, it renders the entry and then calls `set`. */
+export interface Answer {
+  readonly reply: Reply | null;
+  readonly isFresh: boolean;
+}
 
-export function dataReply(page: Page, context: NextCacheContext, isStale: boolean): { reply: Reply; isFresh: boolean } {
+export const MISS: Answer = { reply: null, isFresh: false };
+
+/** Next's sign for an entry that must be rendered again. */
+const EXPIRED = -1;
+
+export function expiredReply({ value }: Page): Answer {
+  return { reply: { value, lastModified: EXPIRED }, isFresh: false };
+}
+
+export function dataReply(page: Page, context: NextCacheContext, isStale: boolean): Answer {
   const lifetime = (context.revalidate || page.value?.revalidate || 0) * 1000;
   const age = Math.max(Date.now() - page.lastModified, isStale ? lifetime + 1000 : 0);
   return { reply: { value: page.value, lastModified: toNextTime(Date.now() - age) }, isFresh: age <= lifetime };
@@ -18,7 +30,7 @@ export function dataReply(page: Page, context: NextCacheContext, isStale: boolea
  * Recent releases take a page's lifetime from the reply, and read it before `lastModified`. Earlier ones know only the
  * lifetimes of the build and of their own renders, and take one second for the rest.
  */
-export function pageReply(page: Page, isStale: boolean): { reply: Reply; isFresh: boolean } {
+export function pageReply(page: Page, isStale: boolean): Answer {
   const { value, lastModified, cacheControl } = page;
   const now = Date.now();
   const lifetime = typeof cacheControl?.revalidate === 'number' ? cacheControl.revalidate * 1000 : Infinity;

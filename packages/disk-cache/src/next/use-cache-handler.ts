@@ -3,7 +3,6 @@ import { Build } from './build.js';
 import { Entries } from './entries.js';
 import { earliestStart, noteFill } from './fills.js';
 import { hashedKeyOf } from './keys.js';
-import { freshnessOf } from './revalidation.js';
 import { toNextTime, toWallTime } from './time.js';
 import type { NextCacheOptions, NextUseCacheEntry, NextUseCacheHandler } from './types.js';
 
@@ -42,12 +41,11 @@ export function createUseCacheHandler(options: NextCacheOptions): NextUseCacheHa
     async get(key, softTags = []) {
       const name = nameOf(key);
       await writes.get(name);
-      const entry = await entries.read(name);
-      if (!entry) return undefined;
+      const found = await entries.read(name, softTags);
+      if (!found || found.freshness === 'expired') return undefined;
+      const { entry, freshness } = found;
       const { bytes, timestamp, stale, revalidate, expire } = entry.content;
       if (Date.now() > timestamp + expire * 1000) return undefined;
-      const freshness = freshnessOf(entry.startedAt, await entries.tags.lookUp([...entry.tags, ...softTags]));
-      if (freshness === 'expired') return undefined;
       return {
         value: streamOf(bytes),
         tags: [...entry.tags],
@@ -73,7 +71,7 @@ export function createUseCacheHandler(options: NextCacheOptions): NextUseCacheHa
     async refreshTags() {},
 
     async getExpiration(...tags) {
-      const { expired } = await entries.tags.lookUp(tags.flat());
+      const { expired } = (await entries.tags.lookUp(tags.flat())).revalidation;
       return expired < 0 ? 0 : toNextTime(expired);
     },
 
