@@ -1,0 +1,5 @@
+import { Stamped } from '../lib/stamp';
+
+export default function Home() {
+  return <Stamped text="Grüße, 世界" />;
+}
