@@ -251,7 +251,8 @@ describe('a directory', () => {
   it('warns of a setting that it cannot take, and of an unknown one', () => {
     const warnings = watchWarnings();
     const directory = temporaryFolder();
-    for (const maxSize of [1000, '1KB', 2000]) memoize(() => 1, { directory, namespace: `up to ${maxSize}`, maxSize });
+    for (const maxSize of [1000, '1KB', 2000, 3000])
+      memoize(() => 1, { directory, namespace: `up to ${maxSize}`, maxSize });
     memoize(() => 1, { directory, namespace: 'misspelt', stalefor: 1 });
     expect(warnings()).toEqual([
       expect.stringContaining('maxSize given to memoize for "up to 2000" is ignored'),

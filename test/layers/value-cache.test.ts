@@ -141,6 +141,7 @@ describe('its own ttl', () => {
   it.each([
     // the disk's default, the value's ttl, how long it stays, the expiry that it tells
     [undefined, undefined, 1000, 1000],
+    [500, undefined, 500, 500],
     [5000, undefined, 1000, 1000],
     [500, 700, 700, 700],
     [500, '5s', 1000, 5000],

@@ -8,8 +8,10 @@ export type {
   DiskLruCacheOptions,
   EditOptions,
   EntryInfo,
+  GetOrSetOptions,
   Lease,
   Limits,
+  Producer,
   ValueSource,
   WriteOptions,
 } from './cache/types.js';

@@ -29,7 +29,7 @@ interface AtomicCallsParts {
   readonly journal: Journal;
   readonly catalog: Catalog;
   readonly values: ValueReader;
-  readonly buffers: ValueForm<Buffer>;
+  readonly withEntry: ValueForm<Current>;
   readonly queue: WriteQueue;
   readonly writes: Writes;
   readonly reporter: Reporter;
@@ -44,17 +44,9 @@ export class AtomicCalls {
   readonly #parts: AtomicCallsParts;
   /** By key, the last call. Those of one instance go one at a time, or they would all undo each other. */
   readonly #lastCalls = new Map<string, Promise<unknown>>();
-  readonly #withEntry: ValueForm<Current>;
 
   constructor(parts: AtomicCallsParts) {
     this.#parts = parts;
-    this.#withEntry = {
-      packed: (value, entry) => ({ value, entry }),
-      blob: async (entry) => {
-        const value = await parts.buffers.blob(entry);
-        return value && { value, entry };
-      },
-    };
   }
 
   add(key: string, value: Uint8Array, labels: Labels): Promise<boolean> {
@@ -147,7 +139,7 @@ export class AtomicCalls {
     const { journal, catalog, values, reporter } = this.#parts;
     try {
       if (!journal.poll()) await journal.catchUp();
-      const found = await values.read(key, this.#withEntry);
+      const found = await values.read(key, this.#parts.withEntry);
       if (!(found instanceof Damage)) return found;
       await catalog.dropDamaged(found.entry);
       return undefined;

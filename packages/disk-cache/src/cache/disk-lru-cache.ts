@@ -1,3 +1,4 @@
+import type { Readable } from 'node:stream';
 import { describe, invalidArgument, LarderError } from '../platform/errors.js';
 import { nodeFileSystemFor } from '../platform/file-system.js';
 import { nodePlatform, type Platform } from '../platform/platform.js';
@@ -21,7 +22,8 @@ import {
 import type { EditorOutputStream } from './editor-output-stream.js';
 import { infoOf } from './entry-info.js';
 import type { IdleWatch } from './idle-watch.js';
-import type { LayerAccess } from './layer-access.js';
+import { LAYER_ACCESS, type LayerAccess } from './layer-access.js';
+import type { LoadTurns } from './load-turns.js';
 import { OpenCache } from './open-cache.js';
 import { OptionalStream } from './optional-stream.js';
 import { keptLabels, relabel } from './relabel.js';
@@ -35,8 +37,10 @@ import type {
   DiskLruCacheOptions,
   EditOptions,
   EntryInfo,
+  GetOrSetOptions,
   Lease,
   Limits,
+  Producer,
   ValueSource,
   WriteOptions,
 } from './types.js';
@@ -54,8 +58,6 @@ export let openIn: (environment: Environment, options: DiskLruCacheOptions) => P
 /** @internal What the package's other parts may use of an open cache. */
 export interface Internals extends ReservationBook {
   readonly update: LayerAccess['update'];
-  /** As `get`, for a value that its caller has just stored: it counts neither as a hit nor as a use. */
-  readBack(key: string): Promise<SnapshotInputStream | undefined>;
 }
 
 /** @internal Gives `undefined` for a stub or a closed cache. */
@@ -71,6 +73,7 @@ export class DiskLruCache implements AsyncDisposable {
   readonly #defaultLabels: Labels;
   #directory: string | undefined;
   #open: OpenCache | undefined;
+  #turns: LoadTurns | undefined;
   #stopWatching: (() => void) | undefined;
   #stubReason: string | undefined;
   #closing: Promise<void> | undefined;
@@ -105,7 +108,6 @@ export class DiskLruCache implements AsyncDisposable {
         open && {
           ...open.reservations,
           update: (key, change) => cache.#update(key, change),
-          readBack: async (key) => cache.#openFor(key)?.reads.read(key, open.asStream(0, Infinity), false),
         }
       );
     };
@@ -237,6 +239,23 @@ export class DiskLruCache implements AsyncDisposable {
     return open ? open.atomics.take(key) : this.#miss();
   }
 
+  /**
+   * The key's value as a stream. On a miss, one caller among all processes runs `produce`, and the others wait for it.
+   * The caller gets all the bytes even if they cannot be stored.
+   */
+  async getOrSet(key: string, produce: Producer, options?: GetOrSetOptions): Promise<Readable> {
+    const open = this.#openFor(key);
+    const labels = checkLabels(options, this.#defaultLabels, warnOfUnknownIn.getOrSet);
+    const { getOrSet, writerOf } = require('./get-or-set.js') as typeof import('./get-or-set.js');
+    const target = {
+      key,
+      turns: () => this.#loadTurns(),
+      get: async () => (await this.get(key)).orUndefined(),
+      writer: () => (open && !this.#closing ? writerOf(open, key, labels) : undefined),
+    };
+    return getOrSet(target, produce, options?.signal);
+  }
+
   /** Starts a value to be written as a stream and then committed. */
   async edit(key: string, options?: EditOptions): Promise<OptionalStream<EditorOutputStream>> {
     const open = this.#openFor(key);
@@ -344,7 +363,30 @@ export class DiskLruCache implements AsyncDisposable {
     return this.close();
   }
 
+  /** @internal */
+  [LAYER_ACCESS](): LayerAccess {
+    return {
+      defaultTtl: this.#settings.ttl,
+      turns: () => this.#loadTurns(),
+      update: (key, change) => this.#update(key, change),
+      read: async (key) => {
+        const open = this.#openFor(key);
+        const found = open ? await open.reads.read(key, open.asBufferWithEntry) : this.#miss();
+        return found && { value: found.value, info: infoOf(found.entry) };
+      },
+    };
+  }
+
+  #loadTurns(): LoadTurns {
+    this.#checkOpen();
+    if (this.#turns) return this.#turns;
+    const { LoadTurns } = require('./load-turns.js') as typeof import('./load-turns.js');
+    this.#turns = new LoadTurns(this.#open?.reservations, async (key) => (await this.info(key))?.createdAt);
+    return this.#turns;
+  }
+
   #close(withFlush: boolean): Promise<void> {
+    this.#turns?.close();
     this.#stopWatching?.();
     this.#closing ??= this.#open?.close(withFlush) ?? Promise.resolve();
     return this.#closing;

@@ -1,9 +1,11 @@
 import { Readable } from 'node:stream';
 import { describe, invalidArgument } from '../platform/errors.js';
 import type { FileSystem } from '../platform/file-system.js';
+import type { Labels } from '../store/changes.js';
 import { onAbort, unlessAborted } from './abort.js';
 import { checkStream } from './arguments.js';
 import type { LoadTurns, Turn } from './load-turns.js';
+import type { OpenCache } from './open-cache.js';
 import { ProducedValue, type StreamWriter } from './produced-value.js';
 import { toBytes } from './sources.js';
 import type { Producer, ValueSource } from './types.js';
@@ -21,6 +23,17 @@ export interface Writer {
   readonly fs: FileSystem;
   readonly setBytes: (value: Uint8Array) => Promise<boolean>;
   readonly setStream: StreamWriter;
+  /** Counts neither as a hit nor as a use, which would make the entry look popular. */
+  readonly readBack: () => Promise<Readable | undefined>;
+}
+
+export function writerOf(open: OpenCache, key: string, labels: Labels): Writer {
+  return {
+    fs: open.reservations.platform.fs,
+    setBytes: (value) => open.writes.setBytes(key, value, labels),
+    setStream: (chunks, onWritten) => open.writes.setStream(key, chunks, labels, onWritten),
+    readBack: () => open.reads.read(key, open.asStream(0, Infinity), false),
+  };
 }
 
 /** The value is stored before its first byte is delivered, so that a slow reader holds up no waiter. */
@@ -54,8 +67,7 @@ async function awaitOrProduce(target: Target, produce: Producer, signal: AbortSi
       return await storeBytes(target, turn, toBytes(source));
     }
     value = new ProducedValue(checkStream(source), controller, () => stopListening?.());
-    await storeStream(target, turn, value);
-    return value.toStream();
+    return await storeStream(target, turn, value);
   } catch (error) {
     stopListening?.();
     await Promise.all([value?.close(), turn.end(signal?.aborted ? 'aborted' : 'failed')]);
@@ -81,20 +93,35 @@ async function discard(source: ValueSource): Promise<void> {
 }
 
 async function storeBytes(target: Target, turn: Turn, bytes: Uint8Array): Promise<Readable> {
-  const isStored = (await turn.isOvertaken()) || (await target.writer()?.setBytes(bytes));
+  const isOvertaken = await turn.isOvertaken();
+  const isStored = !isOvertaken && (await target.writer()?.setBytes(bytes)) === true;
+  const stored = await endTurn(target, turn, isStored, isOvertaken);
   // The producer's buffer may be changed once the call has resolved, as after `set`.
-  const stream = Readable.from(bytes.length > 0 ? [Buffer.from(bytes)] : [], { objectMode: false });
-  await turn.end(isStored ? 'stored' : 'not-kept');
-  return stream;
+  return stored ?? Readable.from(bytes.length > 0 ? [Buffer.from(bytes)] : [], { objectMode: false });
 }
 
-async function storeStream(target: Target, turn: Turn, value: ProducedValue): Promise<void> {
+async function storeStream(target: Target, turn: Turn, value: ProducedValue): Promise<Readable> {
   const writer = target.writer();
   let isOvertaken = false;
   const isWanted = async (): Promise<boolean> => {
     isOvertaken = await turn.isOvertaken();
     return !isOvertaken;
   };
-  const isStored = writer ? await value.store(writer.fs, writer.setStream, isWanted) : await value.begin();
-  await turn.end(isStored || isOvertaken ? 'stored' : 'not-kept');
+  if (!writer) await value.begin();
+  const isStored = writer !== undefined && (await value.store(writer.fs, writer.setStream, isWanted));
+  const stored = await endTurn(target, turn, isStored, isOvertaken);
+  if (stored) await value.close();
+  return stored ?? value.toStream();
+}
+
+/** Gives the stored value, if it is still there, since that is read under its checksums. */
+async function endTurn(
+  target: Target,
+  turn: Turn,
+  isStored: boolean,
+  isOvertaken: boolean,
+): Promise<Readable | undefined> {
+  const stored = isStored ? await target.writer()?.readBack() : undefined;
+  await turn.end(stored || isOvertaken ? 'stored' : 'not-kept');
+  return stored;
 }

@@ -16,6 +16,8 @@ export interface LayerAccess {
   /** The lifetime of entries that are written without their own. */
   readonly defaultTtl: number;
   turns(): LoadTurns;
+  /** As `DiskLruCache.read`, with the facts of exactly that version. */
+  read(key: string): Promise<{ value: Buffer; info: EntryInfo } | undefined>;
   /** As `DiskLruCache.update`, with the options chosen at each attempt. */
   update(
     key: string,

@@ -1,3 +1,4 @@
+import { LarderError } from '../platform/errors.js';
 import { unlessAborted } from './abort.js';
 import {
   HeldReservation,
@@ -46,6 +47,7 @@ export class LoadTurns {
   readonly #firstInLine = new Map<string, Place>();
   readonly #places = new Set<Place>();
   #book: ReservationBook | undefined;
+  #isClosed = false;
 
   /** Without a book, as on a stub, nobody waits. */
   constructor(book: ReservationBook | undefined, writtenAt: WrittenAt) {
@@ -91,6 +93,7 @@ export class LoadTurns {
   close(): void {
     for (const place of this.#places) void place.end('aborted');
     this.#book = undefined;
+    this.#isClosed = true;
   }
 
   async #waitAsFirst<T>(key: string, find: Finder<T>, signal: AbortSignal | undefined): Promise<{ found: T } | Turn> {
@@ -107,6 +110,7 @@ export class LoadTurns {
         await place.end('stored');
         return { found };
       }
+      if (this.#isClosed) throw new LarderError('ERR_CACHE_CLOSED', 'The cache was closed while this call waited.');
       if (!place.isReserved) await place.end('not-kept');
       return place;
     } catch (error) {

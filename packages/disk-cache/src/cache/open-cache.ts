@@ -19,7 +19,7 @@ import { type VerifyOptions, type VerifyReport, verify } from '../upkeep/verify.
 import { BlobReader } from '../values/blob-reader.js';
 import { Leases } from '../values/leases.js';
 import { SegmentReader } from '../values/segment-reader.js';
-import { AtomicCalls } from './atomic-calls.js';
+import { AtomicCalls, type Current } from './atomic-calls.js';
 import { IdleWatch, type Watched } from './idle-watch.js';
 import { InFlight } from './in-flight.js';
 import { Reads } from './reads.js';
@@ -27,7 +27,7 @@ import { reservationBook } from './reservation-book.js';
 import type { ReservationBook } from './reservations.js';
 import type { SnapshotInputStream } from './snapshot-input-stream.js';
 import type { Lease } from './types.js';
-import { bufferForm, leaseForm, streamForm } from './value-forms.js';
+import { bufferForm, bufferWithEntryForm, leaseForm, streamForm } from './value-forms.js';
 import { Writes } from './writes.js';
 
 interface Surroundings {
@@ -46,6 +46,7 @@ export class OpenCache implements Watched {
   readonly reservations: ReservationBook;
   readonly watch: IdleWatch;
   readonly asBuffer: ValueForm<Buffer>;
+  readonly asBufferWithEntry: ValueForm<Current>;
   readonly asLease: ValueForm<Lease>;
   readonly asStream: (start: number, limit: number) => ValueForm<SnapshotInputStream>;
   readonly verify: (options: VerifyOptions, checkOpen: () => void) => Promise<VerifyReport>;
@@ -146,6 +147,7 @@ export class OpenCache implements Watched {
     this.writes = writes;
     this.reads = reads;
     this.asBuffer = bufferForm(blobs);
+    this.asBufferWithEntry = bufferWithEntryForm(this.asBuffer);
     this.asLease = leaseForm(blobs, leases);
     this.asStream = (start, limit) => streamForm(blobs, { catalog, reporter }, start, limit);
     this.atomics = new AtomicCalls({
@@ -153,7 +155,7 @@ export class OpenCache implements Watched {
       journal,
       catalog,
       values,
-      buffers: this.asBuffer,
+      withEntry: this.asBufferWithEntry,
       queue,
       writes,
       reporter,

@@ -1,6 +1,8 @@
 import { Readable } from 'node:stream';
 import { asFault } from '../platform/errors.js';
 import type { FileSystem } from '../platform/file-system.js';
+import { whenCollected } from '../platform/when-collected.js';
+import type { OnWritten } from '../store/staged-value.js';
 import { unlessAborted } from './abort.js';
 import { toChunk } from './sources.js';
 import { chunksOf } from './stream-chunks.js';
@@ -10,10 +12,7 @@ const MOST_UNWRITTEN = 4 * 2 ** 20;
 const READ_SIZE = 256 * 2 ** 10;
 
 /** Stores the chunks, and tells how many bytes its file holds after each write to it. Rejects as the chunks do. */
-export type StreamWriter = (
-  chunks: AsyncIterable<Uint8Array>,
-  onWritten: (path: string, length: number) => Promise<void>,
-) => Promise<boolean>;
+export type StreamWriter = (chunks: AsyncIterable<Uint8Array>, onWritten: OnWritten) => Promise<boolean>;
 
 interface OpenFile {
   readonly fs: FileSystem;
@@ -22,8 +21,6 @@ interface OpenFile {
 
 /** Ends a write without publishing it. */
 const STOP = new Error('The value will not be stored.');
-
-const unreadValues = new FinalizationRegistry<ProducedValue>((value) => void value.close());
 
 /**
  * A stream on its way into the cache, which can afterwards be read from its start whether or not it was stored.
@@ -77,9 +74,7 @@ export class ProducedValue {
 
   /** All the bytes. The stream closes this when it ends, is destroyed or is collected. */
   toStream(): Readable {
-    const stream = new ProducedStream(this);
-    unreadValues.register(stream, this);
-    return stream;
+    return new ProducedStream(this);
   }
 
   /** Gives the next bytes, or null at the end. */
@@ -184,10 +179,12 @@ export class ProducedValue {
 
 class ProducedStream extends Readable {
   readonly #value: ProducedValue;
+  readonly #stopWatching: () => void;
 
   constructor(value: ProducedValue) {
     super();
     this.#value = value;
+    this.#stopWatching = whenCollected(this, value.close.bind(value));
   }
 
   override _read(): void {
@@ -199,6 +196,7 @@ class ProducedStream extends Readable {
   }
 
   override _destroy(error: Error | null, done: (error: Error | null) => void): void {
+    this.#stopWatching();
     void this.#value.close().then(() => done(error));
   }
 }

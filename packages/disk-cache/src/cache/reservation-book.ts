@@ -23,8 +23,11 @@ export function reservationBook(
     if (journal.isClosed) return false;
     try {
       if (!journal.replay?.base) await catalog.prepareToStore();
-      // The cache is another version's, so nothing that this instance loads will be stored.
-      return catalog.isOwnVersion ? await catalog.reserve(key, token, replaces) : undefined;
+      if (catalog.isOwnVersion) return await catalog.reserve(key, token, replaces);
+      // The cache is another version's, so nothing that this instance loads will be stored, or is worth waiting for.
+      if (replaces === 0) return undefined;
+      await catalog.reserve(key, 0, replaces);
+      return false;
     } catch (error) {
       reporter.fault(error, 'record a load');
       return undefined;

@@ -25,6 +25,16 @@ export function bufferForm(blobs: BlobReader): ValueForm<Buffer> {
   };
 }
 
+export function bufferWithEntryForm(buffers: ValueForm<Buffer>): ValueForm<{ value: Buffer; entry: Entry }> {
+  return {
+    packed: (value, entry) => ({ value, entry }),
+    async blob(entry) {
+      const value = await buffers.blob(entry);
+      return value && { value, entry };
+    },
+  };
+}
+
 /** Streams the bytes from `start` up to the one before `limit`. */
 export function streamForm(
   blobs: BlobReader,

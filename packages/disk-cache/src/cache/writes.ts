@@ -2,7 +2,7 @@ import { LarderError, quote } from '../platform/errors.js';
 import { Semaphore } from '../platform/semaphore.js';
 import type { Labels, RemovalResult } from '../store/changes.js';
 import { type ClearParts, clearEntries, isSelected, type Selection } from '../store/clear.js';
-import { StagedValue, type StagingParts } from '../store/staged-value.js';
+import { type OnWritten, StagedValue, type StagingParts } from '../store/staged-value.js';
 import type { WriteQueue } from '../store/write-queue.js';
 import { EditorOutputStream } from './editor-output-stream.js';
 import type { InFlight } from './in-flight.js';
@@ -54,8 +54,8 @@ export class Writes {
     return stored;
   }
 
-  setStream(key: string, source: AsyncIterable<unknown>, labels: Labels): Promise<boolean> {
-    const write = this.#begin(key, labels, ++this.#calls);
+  setStream(key: string, source: AsyncIterable<unknown>, labels: Labels, onWritten?: OnWritten): Promise<boolean> {
+    const write = this.#begin(key, labels, ++this.#calls, onWritten);
     this.#openEnded.add(write);
     return this.#publishAfter(pourStream(source, write), write);
   }
@@ -143,8 +143,8 @@ export class Writes {
     for (const write of this.#openEnded) this.#void(write);
   }
 
-  #begin(key: string, labels: Labels, order: number): SlowWrite {
-    const write = new SlowWrite(key, labels, new StagedValue(this.#parts, labels.size), order);
+  #begin(key: string, labels: Labels, order: number, onWritten?: OnWritten): SlowWrite {
+    const write = new SlowWrite(key, labels, new StagedValue(this.#parts, labels.size, onWritten), order);
     this.#slowWrites.set(key, (this.#slowWrites.get(key) ?? new Set<SlowWrite>()).add(write));
     return write;
   }

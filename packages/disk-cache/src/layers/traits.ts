@@ -19,6 +19,8 @@ export interface Traits<V> {
   readonly codec?: Codec<V>;
   /** Whether it keeps no hold on what it is given, and every read makes a new value. */
   readonly givesCopies?: boolean;
+  /** As `getEntry`, in one look at the disk instead of three. It passes by any method that was overridden. */
+  readonly readEntry?: (key: string) => Promise<CacheEntry<V> | undefined>;
   readonly locate?: (key: string) => SharedEntry<V>;
 }
 

@@ -22,6 +22,9 @@ export interface WrittenBlob {
 /** Bytes still to be packed into a segment, or a blob that is whole on disk. */
 export type FinishedValue = Uint8Array | WrittenBlob;
 
+/** Told how many bytes the blob's file holds, after each write to it. It must not reject. */
+export type OnWritten = (path: string, length: number) => Promise<void>;
+
 export interface StagingParts {
   readonly disk: Disk;
   readonly settings: StoreSettings;
@@ -48,6 +51,7 @@ export class StagedValue {
   /** What its metadata and tags add to its size. */
   labelSize: number;
   readonly #parts: StagingParts;
+  readonly #onWritten: OnWritten | undefined;
   readonly #checksums = new BlockChecksums();
   #expected = 0;
   #received = 0;
@@ -59,8 +63,9 @@ export class StagedValue {
   #writing: Promise<void> | undefined;
   #discarding: Promise<void> | undefined;
 
-  constructor(parts: StagingParts, labelSize: number) {
+  constructor(parts: StagingParts, labelSize: number, onWritten?: OnWritten) {
     this.#parts = parts;
+    this.#onWritten = onWritten;
     this.labelSize = labelSize;
   }
 
@@ -171,6 +176,7 @@ export class StagedValue {
           this.#written += piece.length;
         }
       });
+      await this.#onWritten?.(this.#path(), this.#written);
     });
   }
 

@@ -15,6 +15,7 @@ export class Directory {
   readonly #options: Record<string, unknown>;
   /** By namespace, so that a module that is loaded again takes the place of its earlier self. */
   readonly #listeners = new Map<string, Listener>();
+  readonly #warnedOf = new Set<string>();
   #opening: Promise<DiskLruCache> | undefined;
 
   private constructor(location: Pick<DiskLruCacheOptions, 'directory' | 'name'>) {
@@ -53,6 +54,8 @@ export class Directory {
       this.#opening?.then((disk) => disk.setLimits({ [option]: value })).catch((error) => this.#report(error));
       return;
     }
+    if (this.#warnedOf.has(option)) return;
+    this.#warnedOf.add(option);
     process.emitWarning(
       `The ${option} given to memoize for ${quote(namespace)} is ignored: its directory is already in use with other settings. Give every function there the same ones.`,
       { type: 'LarderWarning', code: 'LARDER_CONFLICTING_OPTION' },

@@ -68,7 +68,8 @@ export class ResultCache<V> implements Cache<Result<V>> {
   readFresh(key: string): Promise<V | undefined> {
     const { freshness } = this.#settings;
     if (!freshness.hasStalePeriod) return this.#cache.get(this.#prefix + key);
-    return readEntry(this.#cache, this.#prefix + key).then((entry) =>
+    const readQuickly = this.#prefix === '' ? this.#traits.readEntry : undefined;
+    return (readQuickly?.(key) ?? readEntry(this.#cache, this.#prefix + key)).then((entry) =>
       entry && !freshness.isStale(entry) ? entry.value : undefined,
     );
   }
