@@ -1,4 +1,7 @@
+import { execFile } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { temporaryFolder } from '../support/temporary-folder.js';
 import { openFilesIn } from './open-files.mjs';
@@ -20,4 +23,16 @@ onLinux.each([
   expect(openFilesIn(directory)).toBe(0);
   expect([(await bytes(unread[0])).equals(body), server.requests.length]).toEqual([true, requests]);
   await expect.poll(() => openFilesIn(directory)).toBe(0);
+});
+
+onLinux('what a program drops is given back', async () => {
+  const { server } = await setUp([{ ...FRESH, body }]);
+  const script = fileURLToPath(new URL('dropping.mjs', import.meta.url));
+  const { stdout, stderr } = await promisify(execFile)(process.execPath, [
+    '--expose-gc',
+    script,
+    temporaryFolder(),
+    server.url,
+  ]);
+  expect([JSON.parse(stdout), stderr]).toEqual([{ hits: 10, cachesLeft: 0, openFiles: 0 }, '']);
 });

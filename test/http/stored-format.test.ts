@@ -2,7 +2,8 @@ import { cpSync } from 'node:fs';
 import { DiskLruCache } from '@larder/disk-cache';
 import { expect, test } from 'vitest';
 import { temporaryFolder } from '../support/temporary-folder.js';
-import { openCache, setClock } from './support.js';
+import { KEYED_OPTIONS, KEYED_REQUESTS } from './keyed-requests.mjs';
+import { openCache, setClock, text } from './support.js';
 
 const WRITTEN_AT = Date.UTC(2026, 0, 1);
 const noNetwork = { dispatch: () => expect.unreachable('the request went past the cache') };
@@ -39,4 +40,14 @@ test('a directory of HTTP format 1 opens whole', async () => {
   expect(await get('/revalidated')).toMatchObject({ etag: '"a"', 'x-revalidated': 'yes', body: '/revalidated' });
   expect(await get('/shared', {}, 'shared')).toMatchObject({ body: '/shared' });
   for (const path of ['/me', '/invalidated', '/shared']) expect(await get(path)).toMatchObject({ status: 504 });
+});
+
+test('a directory with keys, credentials and normalised variants opens whole', async () => {
+  const directory = temporaryFolder();
+  cpSync(new URL('../fixtures/http-1-keyed', import.meta.url), directory, { recursive: true });
+  const cache = await openCache({ directory, strict: true, ...KEYED_OPTIONS });
+  for (const [index, [url, init]] of KEYED_REQUESTS.entries()) {
+    expect(await text(cache.fetch(url, { ...init, cache: 'only-if-cached' }))).toBe(`body ${index}`);
+  }
+  expect(await cache.remove('http://fixture.invalid/query')).toBe(true);
 });
