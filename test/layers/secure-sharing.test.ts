@@ -123,6 +123,16 @@ describe.skipIf(isWindows)('files that go while it is open', () => {
     expect(await contents({ directory, encryptionKey: KEY })).toEqual([3, 2]);
   });
 
+  it('keeps what is written after its directory was moved, and leaves the moved cache whole', async () => {
+    const directory = await filled({ directory: join(temporaryFolder(), 'cache') });
+    const { cache } = await watched({ directory });
+    fs.renameSync(directory, `${directory}.old`);
+    expect(await cache.set('a', 3)).toBe(true);
+    await cache.close();
+    expect(await contents({ directory, encryptionKey: KEY })).toEqual([3, undefined]);
+    expect((await contents({ directory: `${directory}.old`, encryptionKey: KEY }))[1]).toBe(2);
+  });
+
   it('shares the new cache with an instance that was opened after a deletion', async () => {
     const directory = await filled();
     const { cache } = await watched({ directory });
@@ -134,8 +144,8 @@ describe.skipIf(isWindows)('files that go while it is open', () => {
 
   it('does no harm to a cache with another key that has taken its place', async () => {
     const directory = await filled({ directory: join(temporaryFolder(), 'cache') });
-    const { cache, codes } = await watched({ directory });
-    fs.rmSync(directory, { recursive: true });
+    const { cache, codes } = await watched({ directory, appVersion: 'old', maxFileCount: 1 });
+    fs.renameSync(directory, `${directory}.old`);
     await filled({ directory, encryptionKey: OTHER_KEY });
     await vi.waitFor(() => expect(codes).toContain('ERR_WRONG_KEY'), PATIENCE);
     expect(await cache.set('a', 3)).toBe(false);
