@@ -37,6 +37,9 @@ import { type ValueFile, ValueFiles, type ValueFilesState } from './value-files.
 /** Ghosts forgotten with each new one, so that a cache that has shrunk sheds them gradually. */
 const GHOSTS_SHED_AT_ONCE = 4;
 
+/** A key that is in the overlay already needs no lookup in the tables. */
+const COST_OF_REPEATED_USE = 1 / 8;
+
 interface Totals {
   count: number;
   /** Bytes of values, metadata and tags. */
@@ -70,7 +73,7 @@ export class CacheIndex implements Candidates {
   appVersion: string | undefined;
   /** Ticks once for each use of an entry. */
   clock: number;
-  /** Records applied since the checkpoint, with each key of a touch as one. */
+  /** What it costs to apply the records since the checkpoint: one for each, and for each key of a touch. */
   changes = 0;
   readonly #pool: TableFiles;
   #totals: Totals;
@@ -155,9 +158,10 @@ export class CacheIndex implements Candidates {
       case 'move':
         return this.#move(record);
       case 'touch':
-        this.changes += record.keys.length - 1;
+        this.changes--;
         for (const key of record.keys) {
           const row = this.rows.find(key);
+          this.changes += row && !row.table ? COST_OF_REPEATED_USE : 1;
           if (row) this.#use(row, row.entry);
         }
         return true;

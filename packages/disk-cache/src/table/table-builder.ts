@@ -20,13 +20,11 @@ import {
   USE,
   WORDS_PER_PAGE,
 } from './format.js';
+import { inSteps, sortByKeys } from './radix-sort.js';
 import type { TableFile } from './table-file.js';
 
 /** Rows go to the file in pieces of about this size. */
 const PIECE_SIZE = 2 ** 20;
-/** Rows between two chances to pause. */
-const STEP = 2 ** 13;
-const DIGIT_BITS = 11;
 
 /** Lays out one table in memory, but for its rows' bytes, which the caller takes away as they gather. */
 export class TableBuilder {
@@ -39,6 +37,7 @@ export class TableBuilder {
   readonly #encoder: RecordEncoder;
   #rows = 0;
   #rowBytes = 0;
+  #hasExpiring = false;
 
   constructor(capacity: number) {
     this.#capacity = capacity;
@@ -76,7 +75,7 @@ export class TableBuilder {
   copy(source: TableFile, position: number): void {
     const words = this.#words;
     const slot = this.#rows * SLOT_WORDS;
-    for (let i = 0; i < SLOT_WORDS; i++) words[slot + i] = source.word(position * SLOT_WORDS + i);
+    source.copyWords(position * SLOT_WORDS, SLOT_WORDS, words, slot);
     const length = words[slot + LENGTH] as number;
     if (length > 0) source.copyRow(words[slot + OFFSET] as number, length, this.#encoder);
     this.#finishRow(slot, length);
@@ -88,7 +87,7 @@ export class TableBuilder {
     const { entries } = new Sections({ ranks: this.#ranks, expiring: 0 });
     const all = new Int32Array(entries);
     for (let position = 0; position < entries; position++) all[position] = position;
-    const expiring = all.filter((position) => this.#expiry(position) !== 0);
+    const expiring = this.#hasExpiring ? all.filter((position) => this.#expiry(position) !== 0) : all.subarray(0, 0);
     const shape = { ...name, ranks: this.#ranks, rowBytes: this.#rowBytes, expiring: expiring.length };
     const sections = new Sections(shape);
 
@@ -103,6 +102,7 @@ export class TableBuilder {
   #finishRow(slot: number, length: number): void {
     this.#words[slot + OFFSET] = this.#rowBytes;
     this.#words[slot + LENGTH] = length;
+    this.#hasExpiring ||= this.#expiry(this.#rows) !== 0;
     this.#rowBytes += length;
     this.#rows++;
     (this.#ranks[this.rank] as number)++;
@@ -131,27 +131,11 @@ export class TableBuilder {
     });
   }
 
-  /** A stable radix sort of positions by one word of their slots. The built-in sort cannot be paused. */
   *#sortBy(column: number, positions: Int32Array): Steps<Int32Array> {
-    const words = this.#words;
-    const wordOf = (position: number): number => words[position * SLOT_WORDS + column] as number;
-    if (positions.length < 256) return positions.sort((a, b) => (wordOf(a) >>> 0) - (wordOf(b) >>> 0));
-    let sorted = positions;
-    for (let shift = 0; shift < 32; shift += DIGIT_BITS) {
-      const source = sorted;
-      const target = new Int32Array(source.length);
-      const starts = new Int32Array(2 ** DIGIT_BITS + 1);
-      const digitAt = (i: number): number => (wordOf(source[i] as number) >>> shift) & (2 ** DIGIT_BITS - 1);
-      yield* inSteps(source.length, (start, end) => {
-        for (let i = start; i < end; i++) (starts[digitAt(i) + 1] as number)++;
-      });
-      for (let digit = 1; digit < starts.length; digit++) (starts[digit] as number) += starts[digit - 1] as number;
-      yield* inSteps(source.length, (start, end) => {
-        for (let i = start; i < end; i++) target[(starts[digitAt(i)] as number)++] = source[i] as number;
-      });
-      sorted = target;
-    }
-    return sorted;
+    const keys = new Int32Array(positions.length);
+    for (let i = 0; i < keys.length; i++)
+      keys[i] = this.#words[(positions[i] as number) * SLOT_WORDS + column] as number;
+    return yield* sortByKeys(positions, keys);
   }
 
   *#paginate(name: Generation, { words, bytes }: Sections): Steps<Buffer> {
@@ -165,12 +149,5 @@ export class TableBuilder {
       if (page % 256 === 255) yield;
     }
     return pages;
-  }
-}
-
-function* inSteps(count: number, work: (start: number, end: number) => void): Steps<void> {
-  for (let start = 0; start < count; start += STEP) {
-    work(start, Math.min(count, start + STEP));
-    yield;
   }
 }

@@ -85,6 +85,15 @@ export class TableFile {
     return this.#cache.words[frame * (PAGE_SIZE / 4) + index - page * WORDS_PER_PAGE] as number;
   }
 
+  copyWords(index: number, count: number, target: Int32Array, at: number): void {
+    const page = (index / WORDS_PER_PAGE) | 0;
+    const within = index - page * WORDS_PER_PAGE;
+    const frame = within + count <= WORDS_PER_PAGE ? (this.#directoryFrames[page] as number) : 0;
+    const { words } = this.#cache;
+    if (frame === 0) for (let i = 0; i < count; i++) target[at + i] = this.word(index + i);
+    else for (let i = 0; i < count; i++) target[at + i] = words[frame * (PAGE_SIZE / 4) + within + i] as number;
+  }
+
   /** A number in two words. */
   wide(index: number): number {
     return (this.word(index) >>> 0) + this.word(index + 1) * 2 ** 32;
