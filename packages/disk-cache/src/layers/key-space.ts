@@ -7,14 +7,31 @@ const LONGEST_NAMESPACE = 40;
 const HASH_MARK = '_h';
 const HASH_DIGITS = 32;
 
-function escapeUnit(unit: string): string {
-  const code = unit.charCodeAt(0);
+/** Empty for a character that stands for itself. */
+function escapeUnit(code: number): string {
+  if (/[a-z0-9-]/.test(String.fromCharCode(code))) return '';
   return code < 0x100 ? `_${code.toString(16).padStart(2, '0')}` : `_u${code.toString(16).padStart(4, '0')}`;
+}
+
+const ASCII_ESCAPES = Array.from({ length: 0x80 }, (_, code) => escapeUnit(code));
+
+// Keys that are made of arguments are full of punctuation, for which `replace` with a callback takes twice as long.
+function escapeText(text: string): string {
+  let escaped = '';
+  let from = 0;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    const spelling = ASCII_ESCAPES[code] ?? escapeUnit(code);
+    if (spelling === '') continue;
+    escaped += text.slice(from, at) + spelling;
+    from = at + 1;
+  }
+  return escaped + text.slice(from);
 }
 
 /** Spells text in `[a-z0-9_-]`, reversibly if that fits in `room` characters, else as a hash. Never holds `__`. */
 function spell(text: string, room: number): string {
-  const escaped = text.length <= room ? text.replace(/[^a-z0-9-]/g, escapeUnit) : text;
+  const escaped = text.length <= room ? escapeText(text) : text;
   return escaped.length <= room ? escaped : HASH_MARK + sha256(JSON.stringify(text)).slice(0, HASH_DIGITS);
 }
 
