@@ -119,16 +119,14 @@ export class Memo<A extends unknown[], V> {
   }
 
   #run(call: Call<A>, signal: AbortSignal): Promise<V> {
-    call.matchesKey = this.#stillHasKey(call);
-    if (!call.matchesKey) {
-      call.args = call.original;
-      call.matchesKey = this.#stillHasKey(call);
-    }
+    const matching = [call.args, call.original].find((args) => this.#hasKey(args, call.key));
+    call.args = matching ?? call.args;
+    call.matchesKey = matching !== undefined;
     const fn = this.#fn;
     return this.#withRetries(call.args, signal, () => fn(...call.args));
   }
 
-  #stillHasKey({ key, args }: Call<A>): boolean {
+  #hasKey(args: A, key: string): boolean {
     try {
       return this.#keyOf(args) === key;
     } catch {
