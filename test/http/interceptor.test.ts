@@ -145,6 +145,13 @@ test.each([
   expect(context.history.map(({ pathname }) => pathname)).toEqual(['/', '/target']);
 });
 
+test('a caller that changes the headers of a hit changes no later one', async () => {
+  const { send, get } = await clientOf(await serveInTurn({ ...FRESH, 'set-cookie': ['a=1', 'b=2'] }));
+  await get();
+  (await send()).headers['set-cookie'].pop();
+  expect((await send()).headers['set-cookie']).toEqual(['a=1', 'b=2']);
+});
+
 test('after close, requests go to the network', async () => {
   const { cache, get } = await clientOf(await serveInTurn(FRESH));
   await get();

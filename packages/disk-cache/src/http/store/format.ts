@@ -78,10 +78,9 @@ export function encodeVariants(variants: StoredResponse[]): string {
 }
 
 /** Whatever is not a list of variants counts as none. */
-export function decodeVariants(value: Buffer | undefined): StoredResponse[] {
-  if (value === undefined) return [];
+export function decodeVariants(text: string): StoredResponse[] {
   try {
-    const variants: unknown = JSON.parse(value.toString());
+    const variants: unknown = JSON.parse(text);
     return Array.isArray(variants) ? variants.filter(isStoredResponse) : [];
   } catch {
     return [];

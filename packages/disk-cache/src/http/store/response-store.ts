@@ -20,6 +20,7 @@ import {
 
 const MAX_VARIANTS = 32;
 const REMEMBERED_INVALIDATIONS = 4096;
+const REMEMBERED_TEXT = 256 * 1024;
 
 /**
  * Responses in a DiskLruCache. Processes change a URL's list of variants without a lock. That is safe because a body
@@ -33,6 +34,8 @@ export class ResponseStore {
   readonly #changes = new Map<string, Promise<void>>();
   /** The epoch that began with the last invalidation of each list or tag. */
   readonly #invalidated = new LRUCache<string, number>({ max: REMEMBERED_INVALIDATIONS });
+  /** The disk is always read, as another process may have written. This spares decoding the same text again. */
+  readonly #decoded = new LRUCache<string, { text: string; variants: StoredResponse[] }>({ maxSize: REMEMBERED_TEXT });
   #epoch = 0;
 
   constructor(disk: DiskLruCache, shared: boolean) {
@@ -140,7 +143,13 @@ export class ResponseStore {
   }
 
   async #read(key: string): Promise<StoredResponse[]> {
-    return decodeVariants(await this.#disk.read(key).catch(ignoreClosed));
+    const text = (await this.#disk.read(key).catch(ignoreClosed))?.toString();
+    if (!text) return [];
+    const known = this.#decoded.get(key);
+    if (known?.text === text) return known.variants;
+    const variants = decodeVariants(text);
+    this.#decoded.set(key, { text, variants }, { size: text.length });
+    return variants;
   }
 
   async #add(request: CacheRequest, added: StoredResponse): Promise<void> {

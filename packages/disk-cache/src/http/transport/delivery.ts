@@ -101,8 +101,9 @@ export class Delivery implements Controller, Observer {
 
   #start(status: number, headers: HeaderMap, statusText: string | undefined): void {
     if (this.#over) return;
-    // A copy, because the handler may change what is about to be stored.
+    // A copy, because the handler may change what is stored, or about to be.
     this.#headers = { ...headers };
+    for (const name in headers) if (Array.isArray(headers[name])) this.#headers[name] = [...headers[name]];
     this.#rawHeaders = undefined;
     this.#handler.onResponseStart?.(this, status, this.#headers, statusText);
   }

@@ -22,10 +22,19 @@ export function isPlainRequest({ origin, path, method, upgrade, headers }: Dispa
     !upgrade &&
     method !== 'CONNECT' &&
     typeof path === 'string' &&
-    URL.canParse(String(origin)) &&
+    originOf(origin) !== undefined &&
     typeof (headers ?? {}) === 'object' &&
     !(isFlatList(headers) && headers.length % 2 === 1)
   );
+}
+
+let lastOrigin: { text: string; normal: string | undefined } | undefined;
+
+/** Most requests go where the one before went, so that one's parsing is kept. */
+function originOf(origin: unknown): string | undefined {
+  const text = String(origin);
+  if (lastOrigin?.text !== text) lastOrigin = { text, normal: URL.canParse(text) ? new URL(text).origin : undefined };
+  return lastOrigin.normal;
 }
 
 function isFlatList(headers: unknown): headers is unknown[] {
@@ -72,7 +81,7 @@ export function describeRequest(
   const search = query ? stringify(query) : '';
   return {
     method,
-    origin: new URL(String(origin)).origin,
+    origin: originOf(origin) as string,
     path: search ? `${path}?${search}` : path,
     headers,
     hasBody: body !== null && body !== undefined && body !== '',
