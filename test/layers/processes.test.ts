@@ -6,6 +6,7 @@ import { Worker } from 'node:worker_threads';
 import { ValueCache } from '@larder/disk-cache/layers';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { startProcess } from '../support/child-process.js';
+import { scaled } from '../support/property-settings.js';
 import { temporaryFolder } from '../support/temporary-folder.js';
 import { openDisk, stopClock } from './support/caches.js';
 
@@ -142,12 +143,17 @@ describe('a holder that does not renew', () => {
   });
 });
 
-it('gives each of 20,000 increments by four processes its own sum, through compaction', async () => {
-  const directory = temporaryFolder();
-  const script = join(import.meta.dirname, 'support', 'counter.mjs');
-  const counters = Array.from({ length: 4 }, () => startProcess([process.execPath, script, directory, '5000']));
-  expect(await Promise.all(counters.map(({ ended }) => ended))).toEqual([0, 0, 0, 0]);
-  const sums = counters.flatMap(({ output }) => JSON.parse(output())).sort((a, b) => a - b);
-  expect([sums.length, sums.findIndex((sum, index) => sum !== index + 1)]).toEqual([20_000, -1]);
-  expect(await new ValueCache(await openDisk({ directory })).get('count')).toBe(20_000);
-}, 120_000);
+it(
+  'gives each increment by four processes its own sum, through compaction',
+  async () => {
+    const each = scaled(1000);
+    const directory = temporaryFolder();
+    const script = join(import.meta.dirname, 'support', 'counter.mjs');
+    const counters = Array.from({ length: 4 }, () => startProcess([process.execPath, script, directory, String(each)]));
+    expect(await Promise.all(counters.map(({ ended }) => ended))).toEqual([0, 0, 0, 0]);
+    const sums = counters.flatMap(({ output }) => JSON.parse(output())).sort((a, b) => a - b);
+    expect([sums.length, sums.findIndex((sum, index) => sum !== index + 1)]).toEqual([4 * each, -1]);
+    expect(await new ValueCache(await openDisk({ directory })).get('count')).toBe(4 * each);
+  },
+  scaled(60_000),
+);
