@@ -69,7 +69,8 @@ describe.each([
   });
 
   test('lists keys under a base and to a depth, and clears a mount', async () => {
-    const storage = open({}, newDriver()).mount('mounted', newDriver());
+    const mounted = newDriver();
+    const storage = open({}, newDriver()).mount('mounted', mounted);
     for (const key of ['top', 'user:1', 'user:deep:2', 'users:3', 'mounted:x:4']) await storage.setItem(key, 1);
     expect(await sorted(storage.getKeys('user'))).toEqual(['user:1', 'user:deep:2']);
     expect(await storage.getKeys('mounted:x')).toEqual(['mounted:x:4']);

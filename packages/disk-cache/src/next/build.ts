@@ -38,7 +38,8 @@ export class Build {
 
   private constructor(serverFolder: string) {
     this.serverFolder = serverFolder;
-    this.id = '';
+    const isBuilding = process.env.NEXT_PHASE === 'phase-production-build';
+    this.id = isBuilding ? THIS_PROCESS : '';
     if (process.env.NODE_ENV === 'development') {
       // The code may have been edited since the last run.
       this.id = THIS_PROCESS;
@@ -51,7 +52,7 @@ export class Build {
       this.time = Math.min(time, Date.now());
       // Built again in place: this server may hold the old code.
       const isReplaced = performance.timeOrigin < time && time <= Date.now();
-      if (isReplaced && process.env.NEXT_PHASE !== 'phase-production-build') this.id += `-${THIS_PROCESS}`;
+      if (isReplaced && !isBuilding) this.id += `-${THIS_PROCESS}`;
     } catch {
       // There is no build yet.
     }

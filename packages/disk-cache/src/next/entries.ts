@@ -28,7 +28,7 @@ export interface Found<Content> {
 interface Stored<Content> extends Entry<Content> {
   /** Also the entry's metadata, which tells without a read whether a decoded copy is current. */
   readonly version: string;
-  readonly epoch: number;
+  readonly epoch: string;
 }
 
 /** What a handler keeps in the cache, which is opened at first use. */

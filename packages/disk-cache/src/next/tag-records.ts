@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
 import { DiskLruCache, type DiskLruCacheOptions } from '../index.js';
@@ -53,14 +54,14 @@ export class TagRecords {
   }
 
   /** Changes when the records are deleted. An entry of another epoch may have been revalidated without trace. */
-  async epoch(): Promise<number | undefined> {
-    return (await (await this.#open()).info(EPOCH))?.createdAt;
+  async epoch(): Promise<string | undefined> {
+    return (await (await this.#open()).info(EPOCH))?.metadata as string | undefined;
   }
 
-  async ensureEpoch(): Promise<number | undefined> {
+  async ensureEpoch(): Promise<string | undefined> {
     const epoch = await this.epoch();
     if (epoch !== undefined) return epoch;
-    await (await this.#open()).add(EPOCH, '1');
+    await (await this.#open()).add(EPOCH, '', { metadata: randomUUID() });
     return this.epoch();
   }
 

@@ -26,7 +26,7 @@ interface View {
   readonly floor: Revalidation;
   readonly pending: readonly Notice[];
   readonly records: Map<string, Revalidation>;
-  epoch?: number | undefined;
+  epoch?: string | undefined;
 }
 
 /** The revalidations of all servers on a folder. Each comes with a notice, so one look tells whether any is new. */
@@ -77,7 +77,7 @@ export class Tags {
   }
 
   /** All that has been done to any of the tags, and the epoch of the records that say so. */
-  async lookUp(tags: readonly string[]): Promise<{ revalidation: Revalidation; epoch: number | undefined }> {
+  async lookUp(tags: readonly string[]): Promise<{ revalidation: Revalidation; epoch: string | undefined }> {
     // Notices come first: one that is gone by now is among the records.
     const view = this.#currentView();
     let revalidation = view.floor;
@@ -97,7 +97,7 @@ export class Tags {
     return { revalidation, epoch: view.epoch };
   }
 
-  ensureEpoch(): Promise<number | undefined> {
+  ensureEpoch(): Promise<string | undefined> {
     return this.#records.ensureEpoch();
   }
 
