@@ -102,6 +102,18 @@ test("memoize takes what Node made, and gives the test's own classes on a miss a
   expect(read).toHaveBeenCalledTimes(1);
 });
 
+test('two instances share a load and a counter, under fake timers too', async () => {
+  const first = await open(DiskLruCache);
+  const disks = [first, await open(DiskLruCache, { directory: first.directory })];
+  jest.useFakeTimers();
+  const produce = jest.fn(async () => new Response(await fs.promises.readFile('package.json')).body);
+  const streams = await Promise.all(disks.map((disk) => disk.getOrSet('key', produce)));
+  for (const stream of streams) expect(Buffer.concat(await stream.toArray())).toEqual(fs.readFileSync('package.json'));
+  expect(produce).toHaveBeenCalledTimes(1);
+  const sums = await Promise.all(disks.map((disk) => new ValueCache(disk).increment('count')));
+  expect(sums.sort()).toEqual([1, 2]);
+});
+
 test("the core takes either realm's bytes, and tells why it is a stub", async () => {
   const disk = await open(DiskLruCache);
   for (const bytes of [Uint8Array.of(97), new TextEncoder().encode('a'), Buffer.from('a')]) {
