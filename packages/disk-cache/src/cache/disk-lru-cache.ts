@@ -27,7 +27,6 @@ import type { LoadTurns } from './load-turns.js';
 import { OpenCache } from './open-cache.js';
 import { OptionalStream } from './optional-stream.js';
 import { keptLabels, relabel } from './relabel.js';
-import type { ReservationBook } from './reservations.js';
 import { checkLimits, checkNewLimits, checkSettings, findDirectory, type Settings } from './settings.js';
 import type { SnapshotInputStream } from './snapshot-input-stream.js';
 import { drain, toBytes } from './sources.js';
@@ -54,14 +53,6 @@ export interface Environment {
 
 /** @internal `DiskLruCache.open` in another environment. The package does not export it. */
 export let openIn: (environment: Environment, options: DiskLruCacheOptions) => Promise<DiskLruCache>;
-
-/** @internal What the package's other parts may use of an open cache. */
-export interface Internals extends ReservationBook {
-  readonly update: LayerAccess['update'];
-}
-
-/** @internal Gives `undefined` for a stub or a closed cache. */
-export let internalsOf: (cache: DiskLruCache) => Internals | undefined;
 
 /**
  * A bounded, least-recently-used cache of bytes in one directory, which any number of processes may share.
@@ -100,16 +91,6 @@ export class DiskLruCache implements AsyncDisposable {
         cache.#reporter.report(error);
       }
       return cache;
-    };
-
-    internalsOf = (cache) => {
-      const open = cache.#closing ? undefined : cache.#open;
-      return (
-        open && {
-          ...open.reservations,
-          update: (key, change) => cache.#update(key, change),
-        }
-      );
     };
   }
 
