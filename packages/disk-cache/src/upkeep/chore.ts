@@ -47,6 +47,8 @@ export class ChoreRunner {
   #last: Promise<void> | undefined;
   #retryAt = -Infinity;
   #retryDelay = FIRST_RETRY_DELAY;
+  /** The last run failed before the chore itself began, so its new work is still new, and no reason to try again. */
+  #isBlocked = false;
 
   constructor(chore: Chore, host: ChoreHost) {
     this.#chore = chore;
@@ -63,9 +65,8 @@ export class ChoreRunner {
   }
 
   get #mayRun(): boolean {
-    return (
-      this.#retryAt === -Infinity || this.#host.clock.elapsed() >= this.#retryAt || this.#chore.hasNewWork === true
-    );
+    if (this.#retryAt === -Infinity || this.#host.clock.elapsed() >= this.#retryAt) return true;
+    return this.#chore.hasNewWork === true && !this.#isBlocked;
   }
 
   /** As far as the index shows without being brought up to date. Only the background backs off. */
@@ -86,7 +87,10 @@ export class ChoreRunner {
   async #attempt(goal: Goal): Promise<void> {
     let isDone = true;
     try {
-      if ((await this.#host.prepare()) && this.#chore.isDue(goal)) isDone = await this.#chore.run(goal);
+      this.#isBlocked = true;
+      const isDue = (await this.#host.prepare()) && this.#chore.isDue(goal);
+      this.#isBlocked = false;
+      if (isDue) isDone = await this.#chore.run(goal);
       this.failure = undefined;
     } catch (error) {
       isDone = false;
