@@ -1,6 +1,6 @@
 import { listJournals } from '../journal/generations.js';
 import type { Journal } from '../journal/journal.js';
-import { type Disk, settleAll } from '../platform/disk.js';
+import type { Disk } from '../platform/disk.js';
 import { isMissing } from '../platform/errors.js';
 import { compareGenerations, type Generation } from '../platform/layout.js';
 import type { Pacer } from '../platform/pacer.js';
@@ -94,10 +94,12 @@ export class Compaction implements Chore {
     const isStillCurrent = (): boolean =>
       journal.replacements === replacements &&
       compareGenerations(journal.replay?.file.generation ?? next, current) === 0;
+    // First, or a power cut could leave the next journal without the ones that lead to it, and so an empty cache.
+    await journal.syncPath();
     try {
       // The file comes before the seal that names it, so nobody who follows a seal has to make one.
       if (!(await this.#createJournal(next, isStillCurrent))) return false;
-      await settleAll([disk.syncFolder(disk.layout.journals), journal.syncPath()]);
+      await disk.syncFolder(disk.layout.journals);
     } catch (error) {
       await disk.remove(disk.layout.journal(next)).catch(() => {});
       throw error;
