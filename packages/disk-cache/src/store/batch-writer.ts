@@ -1,6 +1,6 @@
 import { crc32 } from 'node:zlib';
 import type { Journal } from '../journal/journal.js';
-import type { Disk } from '../platform/disk.js';
+import { type Disk, isPassing } from '../platform/disk.js';
 import { LarderError } from '../platform/errors.js';
 import {
   type Expectation,
@@ -44,6 +44,10 @@ export class BatchWriter {
   async write(batch: KeyChange[]): Promise<void> {
     const { disk, settings, journal, catalog, segment } = this.#parts;
     let pending = batch;
+    const checkFiles = (values: Uint8Array[]): boolean => {
+      pending = pending.map((change) => this.#unlessBlobIsLost(change));
+      return values.length === 0 || segment.isReady();
+    };
     try {
       for (let attempt = 0; pending.length > 0; attempt++) {
         if (attempt === MAX_ATTEMPTS) throw fileLost();
@@ -53,9 +57,16 @@ export class BatchWriter {
         if (!catalog.isOwnVersion) break;
         const expected = this.#expectationOf(pending[0] as KeyChange);
         if (expected === 'conflict') break;
-        pending = pending.map((change) => this.#unlessBlobIsLost(change));
         const values = packedValues(pending);
-        if (values.length > 0 && !segment.isReady()) {
+        let isReady: boolean;
+        try {
+          isReady = checkFiles(values);
+        } catch (error) {
+          if (!isPassing(error)) throw error;
+          await disk.retrying(() => checkFiles(values));
+          continue;
+        }
+        if (!isReady) {
           await journal.catchUp();
           if (journal.replay && catalog.isOwnVersion) await segment.prepare();
           continue;

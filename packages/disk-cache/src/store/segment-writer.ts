@@ -57,7 +57,7 @@ export class SegmentWriter {
     const usable = this.#usableSegment();
     if (usable && usable.fd === undefined) {
       await this.#open(usable, 'update').catch(ignoreMissing);
-      if (this.isReady()) return;
+      if (await this.#disk.retrying(() => this.isReady())) return;
     }
     await this.retire();
     const id = await this.#catalog.claim('segment');
