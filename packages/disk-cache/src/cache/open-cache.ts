@@ -243,7 +243,7 @@ export class OpenCache implements Watched {
       // A cache that cannot be written to, or migrated, still has its entries to give.
       if (!journal.replay) await journal.catchUp();
       if (!journal.replay) throw error;
-      this.#reporter.fault(error, 'open its journal for writing');
+      this.#reporter.upkeepFault(error, 'open its journal for writing');
     }
     if (!journal.replay) throw new Error('it holds no cache.');
     await this.#catalog.settleVersion();

@@ -134,7 +134,7 @@ export class Catalog {
     if (!this.#journal.hasUnsavedReads) return;
     await this.#journal
       .append([])
-      .catch((error: unknown) => this.#parts.reporter.fault(error, 'record which entries were read'));
+      .catch((error: unknown) => this.#parts.reporter.upkeepFault(error, 'record which entries were read'));
   }
 
   /** Makes what has been appended as durable as the caller asked changes to be. */

@@ -26,7 +26,7 @@ interface Callbacks {
 /** Counts what happens and tells the user, whose callbacks can do the cache no harm. */
 export class Reporter {
   readonly stats: CacheStats = { hits: 0, misses: 0, writes: 0, evictions: 0, expirations: 0, errors: 0 };
-  /** How many of the faults were a full disk. */
+  /** How often a full disk has failed a caller. */
   fullDisks = 0;
   readonly #callbacks: Callbacks;
   readonly #warnedKinds = new Set<string>();
@@ -40,6 +40,11 @@ export class Reporter {
     const fault = asFault(error, doing);
     if (fault.code === 'ERR_DISK_FULL') this.fullDisks++;
     this.report(fault);
+  }
+
+  /** For work that no caller asked for, which is not worth giving up entries for on a full disk. */
+  upkeepFault(error: unknown, doing: string): void {
+    this.report(asFault(error, doing));
   }
 
   report(fault: LarderError): void {

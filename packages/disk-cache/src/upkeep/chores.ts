@@ -45,7 +45,7 @@ export class Chores {
     const host: ChoreHost = {
       clock: disk.clock,
       prepare: () => journal.catchUp().then(() => this.mayRun),
-      report: (error, doing) => reporter.fault(error, doing),
+      report: (error, doing) => reporter.upkeepFault(error, doing),
     };
     const runner = (chore: Chore): ChoreRunner => new ChoreRunner(chore, host);
     const turn = new Turn(disk.platform, journal, catalog);
