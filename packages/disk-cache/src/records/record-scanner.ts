@@ -30,8 +30,8 @@ export class RecordScanner {
   #buffer = Buffer.allocUnsafeSlow(2 * READ_SIZE);
   /** The size of an unfinished frame, kept at the buffer's start. */
   #held = 0;
-  /** The last bytes were an intact frame, so a copy that follows has nothing to add. */
-  #followsFrame = false;
+  /** The checksum of the frame just read, if its copy is still to come. */
+  #awaitedCopy: number | undefined;
 
   get isBetweenRecords(): boolean {
     return this.#held === 0;
@@ -51,7 +51,7 @@ export class RecordScanner {
   /** Steps over whole frames whose records the caller has already. It must be between records. */
   pass(count: number): void {
     this.position += count;
-    this.#followsFrame = true;
+    this.#awaitedCopy = undefined;
   }
 
   /** Takes in the `count` bytes just read into `space`. */
@@ -63,9 +63,11 @@ export class RecordScanner {
     while (at < end) {
       const frameEnd = claimedEnd(buffer, at, end);
       if (frameEnd > at && frameEnd <= end && isIntact(buffer, at, frameEnd)) {
-        const isSpare = this.#followsFrame && buffer[at + 1] === MARKER_COPY;
+        // The marker cannot tell which is the copy: no checksum covers it, and one wrong byte turns one into the other.
+        const checksum = readDigits(buffer, at + 2 + LENGTH_DIGITS, CHECKSUM_DIGITS);
+        const isSpare = checksum === this.#awaitedCopy;
         const record = isSpare ? undefined : this.#decoder.decode(buffer, at + HEADER_SIZE, frameEnd);
-        this.#followsFrame = true;
+        this.#awaitedCopy = record && record.type !== 'touch' ? checksum : undefined;
         at = record && !visit(record, this.#decoder.writer) ? end : frameEnd;
         continue;
       }
@@ -74,7 +76,7 @@ export class RecordScanner {
       if (frameEnd > end && nextMarker === -1) break;
       const resume = nextMarker === -1 ? end : nextMarker;
       this.skippedBytes += resume - at;
-      this.#followsFrame = false;
+      this.#awaitedCopy = undefined;
       at = resume;
     }
     if (at > 0 && at < end) buffer.copyWithin(0, at, end);

@@ -12,7 +12,7 @@ export const MAX_BODY_SIZE = 8 * 2 ** 20;
 /** Bytes that UTF-8 never uses, and no number here either: a key or metadata cannot imitate a frame. */
 export const MARKER_FIRST = 0xff;
 export const MARKER_SECOND = 0xfe;
-/** In place of `MARKER_SECOND`: the frame repeats the one before it, and counts only if that one is lost. */
+/** In place of `MARKER_SECOND`: the frame was written as the copy of the one before it. */
 export const MARKER_COPY = 0xfd;
 export const LENGTH_DIGITS = 4;
 export const CHECKSUM_DIGITS = 5;
