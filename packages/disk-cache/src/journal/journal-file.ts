@@ -36,7 +36,7 @@ export class JournalFile {
 
   /** Gives `undefined` if there is no such file. */
   static open(disk: Disk, generation: Generation, path = disk.layout.journal(generation)): JournalFile | undefined {
-    const fd = disk.openToRead(path);
+    const fd = disk.openUnlessDeleted(path);
     if (fd === undefined) return undefined;
     try {
       return new JournalFile(disk, generation, path, fd);
@@ -131,7 +131,7 @@ export class JournalFile {
       fd = fs.openSync(this.path, 'append');
       if (fs.fstatSync(fd).ino === this.#ino) [this.#appendFd, fd] = [fd, undefined];
     } catch (error) {
-      if (this.#disk.statSync(this.path)) ignoreMissing(error);
+      if (fs.fstatSync(this.#fd as number).nlink > 0 && fs.statSync(this.path)) ignoreMissing(error);
     } finally {
       if (fd !== undefined) this.#disk.closeSync(fd);
     }
@@ -177,7 +177,7 @@ export class JournalFile {
 
   /** Opens it again, and gives whether it is still there and the same. */
   wake(): boolean {
-    this.#fd = this.#disk.openToRead(this.path);
+    this.#fd = this.#disk.openUnlessDeleted(this.path);
     this.wentWhileClosed = this.#fd === undefined;
     if (this.#fd === undefined) return false;
     this.#isCut ||=
@@ -192,7 +192,7 @@ export class JournalFile {
 
   #sizeAtPath(): number | undefined {
     try {
-      const stats = this.#disk.statSync(this.path);
+      const stats = this.#disk.fs.statSync(this.path);
       if (stats?.ino === this.#ino) return stats.size;
       this.isGone = true;
     } catch {

@@ -46,6 +46,8 @@ function* loadFrom(context: ReplayContext, base: Base): Steps<Loaded | undefined
     isLoaded = yield* replay.advance(false);
     if (isLoaded) return { replay };
     if (replay.file.isLost) return undefined;
+    const { successor } = replay.file;
+    if (successor && disk.fs.statSync(disk.layout.journal(successor))) return undefined;
     // The journal that a seal names was deleted from outside, and with it perhaps the removal of what is still here.
     const brokenAt = listJournals(disk).at(-1);
     return isSameBase(yield* findBase(disk), base) ? { brokenAt } : undefined;

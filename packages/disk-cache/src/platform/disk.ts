@@ -196,12 +196,22 @@ export class Disk {
     }
   }
 
-  /** Gives `undefined` for a file that is gone. */
+  /** Gives `undefined` only if the file is certainly gone, since its entries are then given up. */
   openToRead(path: string): number | undefined {
     try {
       return this.fs.openSync(path, 'read');
     } catch (error) {
-      return this.#isBeingDeleted(path, error) ? undefined : ignoreMissing(error);
+      return ignoreMissing(error);
+    }
+  }
+
+  /** Also gives `undefined` for a file that only seems to be deleted. For callers that then just look elsewhere. */
+  openUnlessDeleted(path: string): number | undefined {
+    try {
+      return this.openToRead(path);
+    } catch (error) {
+      if (this.#isBeingDeleted(path, error)) return undefined;
+      throw error;
     }
   }
 

@@ -135,7 +135,7 @@ export class BatchWriter {
     const { disk, catalog } = this.#parts;
     return (
       catalog.index.files.open(id) !== undefined &&
-      disk.statSync(disk.layout.valueFile({ id, kind: 'blob' }))?.size === length
+      disk.fs.statSync(disk.layout.valueFile({ id, kind: 'blob' }))?.size === length
     );
   }
 

@@ -60,12 +60,19 @@ export class ValueReader {
     for (let attempt = 0; found && attempt < MAX_ATTEMPTS; attempt++) {
       const entry: Entry = found;
       const { replacements } = journal;
-      if (catalog.index.files.segments.has(entry.file)) {
-        const value = await disk.retrying(() => segments.read(entry));
-        if (value) return form.packed(value, entry);
-      } else {
-        const result = await form.blob(entry);
-        if (result !== undefined) return result;
+      try {
+        if (catalog.index.files.segments.has(entry.file)) {
+          const value = await disk.retrying(() => segments.read(entry));
+          if (value) return form.packed(value, entry);
+        } else {
+          const result = await form.blob(entry);
+          if (result !== undefined) return result;
+        }
+      } catch (error) {
+        // Windows refuses to open a deleted file while anybody still has it open.
+        if (!isPassing(error)) throw error;
+        await journal.catchUp();
+        if (catalog.index.holds(entry)) throw error;
       }
       await journal.catchUp();
       // A file is deleted only after the journal has let go of it, so an entry that still stands is really damaged.

@@ -134,7 +134,8 @@ export class Reclaim implements Chore {
         value = segments.read(entry);
       } catch (error) {
         // One bad sector must not keep every other segment from being reclaimed.
-        unreadable[0] ??= error;
+        await journal.catchUp();
+        if (catalog.index.holds(entry)) unreadable[0] ??= error;
         continue;
       }
       if (!value) {
