@@ -42,8 +42,8 @@ describe('opening', () => {
 
   it("keeps backups out of its own folder, not out of the user's", async () => {
     const { directory } = await openCache();
-    expect(readdirSync(directory)).toEqual(['larder-format-1']);
-    const tag = readFileSync(join(directory, 'larder-format-1', 'CACHEDIR.TAG'), 'utf8');
+    expect(readdirSync(directory)).toEqual(['larder-format-2']);
+    const tag = readFileSync(join(directory, 'larder-format-2', 'CACHEDIR.TAG'), 'utf8');
     expect(tag).toMatch(/^Signature: 8a477f597d28d172789f06886806bc55\n/);
   });
 
@@ -77,7 +77,7 @@ describe('a stub', () => {
   };
   const newerFormat = () => {
     const directory = temporaryFolder();
-    mkdirSync(join(directory, 'larder-format-2'));
+    mkdirSync(join(directory, 'larder-format-3'));
     return directory;
   };
 
@@ -86,7 +86,7 @@ describe('a stub', () => {
     ['an empty path', () => ({ directory: '' }), 'ERR_UNUSABLE_DIRECTORY', /directory/],
     ['a web URL', () => ({ directory: new URL('http://localhost/') }), 'ERR_UNUSABLE_DIRECTORY', /file URL/],
     ['a file as directory', () => ({ directory: aFile() }), 'ERR_UNUSABLE_DIRECTORY', /cannot be used/],
-    ['a newer format', () => ({ directory: newerFormat() }), 'ERR_NEWER_FORMAT', /newer format 2/],
+    ['a newer format', () => ({ directory: newerFormat() }), 'ERR_NEWER_FORMAT', /newer format 3/],
     ['maxSize 0', () => ({ maxSize: 0 }), 'ERR_INVALID_LIMIT', /maxSize/],
     ['maxSize NaN', () => ({ maxSize: Number.NaN }), 'ERR_INVALID_LIMIT', /maxSize/],
     ['maxSize in words', () => ({ maxSize: 'plenty' }), 'ERR_INVALID_LIMIT', /maxSize/],
@@ -128,7 +128,7 @@ describe('a stub', () => {
   it('leaves a newer format untouched', async () => {
     const { cache, directory } = await openCache({ directory: newerFormat() });
     await cache.destroy();
-    expect(readdirSync(directory, { recursive: true })).toEqual(['larder-format-2']);
+    expect(readdirSync(directory, { recursive: true })).toEqual(['larder-format-3']);
   });
 
   it('is not made by infinite limits', async () => {
@@ -218,7 +218,7 @@ describe('closing', () => {
     const { cache, directory } = await openCache();
     await cache.close();
     await cache.destroy();
-    expect(existsSync(join(directory, 'larder-format-1'))).toBe(false);
+    expect(existsSync(join(directory, 'larder-format-2'))).toBe(false);
   });
 });
 

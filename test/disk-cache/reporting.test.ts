@@ -37,8 +37,8 @@ describe('verify', () => {
     await cache.set('large', bytes(MiB));
     flipByte(filesIn(directory, '.segment')[0], 0);
     flipByte(filesIn(directory, '.blob')[0], MiB - 1);
-    const orphan = join('larder-format-1', 'values', '0123456789ab.blob');
-    const foreign = join(directory, 'larder-format-1', 'values', 'holiday.blob');
+    const orphan = join('larder-format-2', 'values', '0123456789ab.blob');
+    const foreign = join(directory, 'larder-format-2', 'values', 'holiday.blob');
     for (const path of [join(directory, orphan), foreign]) writeFileSync(path, 'x');
 
     const progress = [];
