@@ -17,7 +17,7 @@ const STAGES = [
     name: 'DiskLruCache, model',
     share: 5,
     scale: 2,
-    files: ['crash/model', 'disk-cache/model', 'disk-cache/entry-table'],
+    files: ['crash/model', 'disk-cache/model', 'crash/fold'],
   },
   {
     name: 'Both caches, real power cuts',
@@ -37,13 +37,13 @@ const STAGES = [
     name: 'DiskLruCache, crash, error and sleep points',
     share: 3,
     scale: 1,
-    files: ['crash/crash-points', 'crash/error-points', 'crash/races'],
+    files: ['crash/crash-points', 'crash/error-points', 'crash/races', 'crash/preemption', 'crash/migration'],
   },
   {
     name: 'DiskLruCache, damage and disk use',
     share: 1,
     scale: 2,
-    files: ['crash/parsers', 'crash/damaged-journal', 'crash/disk-use'],
+    files: ['crash/parsers', 'crash/damaged-files', 'crash/moved-files', 'crash/disk-use'],
   },
 ];
 

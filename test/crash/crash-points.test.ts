@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { seed } from '../support/property-settings.js';
 import { type Call, type Fault, faultAt, type PowerLoss } from '../support/simulated-disk/index.js';
 import { tally } from '../support/tally.js';
-import { DURABILITIES, type Rig } from './support/rig.js';
+import { DURABILITIES, POLICIES, type Rig } from './support/rig.js';
 import { attempt, callsOf, describeCall, SCENARIOS, stage } from './support/scenarios.js';
 
 function deathsAt({ mutates, length }: Call): Fault[] {
@@ -28,7 +28,9 @@ function fingerprint({ world }: Rig) {
 
 describe.for(DURABILITIES)('with durability %s, a kill or power loss at every point of', (durability) => {
   test.for(SCENARIOS)('$name', async (scenario) => {
-    const play = await stage(scenario, durability, seed);
+    // Each scenario meets two of the three policies, and the seed picks which.
+    const policy = POLICIES[Math.abs(seed + SCENARIOS.indexOf(scenario) + DURABILITIES.indexOf(durability)) % 3];
+    const play = await stage(scenario, durability, policy, seed);
     const calls = await callsOf(play);
     for (const call of scenario.reaches) expect(calls.map(describeCall)).toContainEqual(expect.stringMatching(call));
 

@@ -67,7 +67,7 @@ test('after a flush, disk use is within the stated bound, with the real tuning',
   await fc.assert(property, propertySettings(6));
 });
 
-// Under the tiny tuning the slack is under a kilobyte, so growth shows within a few hundred calls.
+// Under the tiny tuning the slack is two kilobytes, so growth shows within a few hundred calls.
 const WORKLOADS: Record<string, (cache: DiskLruCache, step: number, world: World) => Promise<unknown>> = {
   churn: (cache, step) => cache.set(`k${step}`, Buffer.alloc(step % 7 ? PACKED : 200)),
   'churn of empty values': (cache, step) => cache.set(`k${step}`, ''),
@@ -89,7 +89,7 @@ test.for(Object.entries(WORKLOADS))(
         for (let turn = 0; turn < 4; turn++) await platform.clock.nextTurn();
         const use = [pathsIn(world, '').length, bytesIn(world), process.openHandles];
         assert.ok(
-          use[0] < 50 && use[1] < 12_000 && use[2] < 30,
+          use[0] < 50 && use[1] < 20_000 && use[2] < 30,
           `files, bytes and descriptors at step ${step}: ${use}`,
         );
       }
@@ -110,7 +110,7 @@ test.for(['closes', 'just exits'])(
       };
       await withCache(world, job, { maxFileCount: 20 });
       const use = [pathsIn(world, '').length, bytesIn(world)];
-      assert.ok(use[0] < 15 && use[1] < 8000, `files and bytes after run ${run}: ${use}`);
+      assert.ok(use[0] < 20 && use[1] < 12_000, `files and bytes after run ${run}: ${use}`);
       // Sheds the simulated disk's own record of past processes.
       if (run % 100 === 0) world = world.fork();
     }

@@ -3,7 +3,7 @@ import { seed } from '../support/property-settings.js';
 import { ERRNOS } from '../support/simulated-disk/index.js';
 import { tally } from '../support/tally.js';
 import { type Mishap, strike } from './support/mishaps.js';
-import { DURABILITIES } from './support/rig.js';
+import { DURABILITIES, POLICIES } from './support/rig.js';
 import { attempt, callsOf, describeCall, SCENARIOS, stage } from './support/scenarios.js';
 
 const MISHAPS: Mishap[] = [
@@ -12,9 +12,10 @@ const MISHAPS: Mishap[] = [
   ...(['ENOSPC', 'EIO', 'EROFS'] as const).map((code): Mishap => ({ kind: 'outage', code, calls: Infinity })),
 ];
 
-// The seed picks the error for each call and the durability for each scenario, so a soak goes through every pair.
+// The seed picks the error for each call and the settings for each scenario, so a soak goes through them all.
 test.for(SCENARIOS)('an error at every call of $name', async (scenario) => {
-  const play = await stage(scenario, DURABILITIES[Math.abs(seed + SCENARIOS.indexOf(scenario)) % 2], seed);
+  const pick = Math.abs(seed + SCENARIOS.indexOf(scenario));
+  const play = await stage(scenario, DURABILITIES[pick % 2], POLICIES[pick % 3], seed);
   const calls = await callsOf(play);
   for (const call of calls) {
     const mishap = MISHAPS[Math.abs(seed + call.index) % MISHAPS.length];

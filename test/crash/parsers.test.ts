@@ -2,10 +2,9 @@ import assert from 'node:assert/strict';
 import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { CacheIndex } from '../../packages/disk-cache/src/journal/cache-index.js';
-import { RecordEncoder } from '../../packages/disk-cache/src/journal/record-encoder.js';
-import { READ_SIZE, RecordScanner } from '../../packages/disk-cache/src/journal/record-scanner.js';
-import { HEADER_SIZE, type JournalRecord, MAX_BODY_SIZE } from '../../packages/disk-cache/src/journal/records.js';
+import { RecordEncoder } from '../../packages/disk-cache/src/records/record-encoder.js';
+import { READ_SIZE, RecordScanner } from '../../packages/disk-cache/src/records/record-scanner.js';
+import { HEADER_SIZE, type JournalRecord, MAX_BODY_SIZE } from '../../packages/disk-cache/src/records/records.js';
 import { propertySettings, scaled } from '../support/property-settings.js';
 import { damages, encode, records } from './support/records.js';
 
@@ -27,6 +26,12 @@ function scan(bytes: Uint8Array, sizes = [READ_SIZE]) {
   return { found, largestBuffer };
 }
 
+/** Without its copy. */
+function frameOf(record: JournalRecord) {
+  const bytes = encode(record);
+  return record.type === 'touch' ? bytes : bytes.subarray(0, bytes.length / 2);
+}
+
 function header(length: number, checksum: number) {
   const digits = (value: number, count: number) => Array.from({ length: count }, (_, i) => (value >>> (7 * i)) & 0x7f);
   return Buffer.from([0xff, 0xfe, ...digits(length, 4), ...digits(checksum, 5)]);
@@ -35,7 +40,7 @@ function header(length: number, checksum: number) {
 test('damage costs only the records it touches, however the bytes arrive', { timeout }, () => {
   const frames = fc.array(fc.tuple(records, fc.option(damages, { freq: 2 })), { maxLength: 12 });
   const property = fc.property(frames, pieceSizes, (list, sizes) => {
-    const bytes = Buffer.concat(list.map(([record, damage]) => (damage ? damage(encode(record)) : encode(record))));
+    const bytes = Buffer.concat(list.map(([record, damage]) => (damage ? damage(frameOf(record)) : encode(record))));
     const { found } = scan(bytes);
     assert.deepEqual(scan(bytes, sizes).found, found);
     // What is found is what was written, in order, with every intact record among it.
@@ -57,14 +62,14 @@ test('every record is read back as it was written, whatever its text imitates', 
   ]);
   const property = fc.property(records, (record) => {
     assert.deepEqual(scan(encode(record)).found, [structuredClone(record)]);
-    assert.deepEqual(scan(encode(record).subarray(1)).found, []);
+    assert.deepEqual(scan(frameOf(record).subarray(1)).found, []);
   });
   fc.assert(property, { ...propertySettings(300), examples: imitations });
 });
 
 test('any body with a valid checksum is taken or skipped, and the next record is read', { timeout }, () => {
   const noise = fc.array(fc.oneof(fc.nat(12), fc.constant(0x7f), fc.nat(255)), { minLength: 1, size: 'medium' });
-  const mangled = fc.tuple(records, damages).map(([record, damage]) => damage(encode(record).subarray(HEADER_SIZE)));
+  const mangled = fc.tuple(records, damages).map(([record, damage]) => damage(frameOf(record).subarray(HEADER_SIZE)));
   const property = fc.property(
     fc.oneof(
       noise.map((bytes) => Buffer.from(bytes)),
@@ -74,7 +79,7 @@ test('any body with a valid checksum is taken or skipped, and the next record is
       const last: JournalRecord = { type: 'remove', key: 'last' };
       const { found } = scan(Buffer.concat([header(body.length, crc32(body)), body, encode(last)]));
       assert.deepEqual(found.at(-1), last);
-      // Nothing is made out of nothing, and whatever was taken can go into a checkpoint.
+      // Nothing is made out of nothing, and whatever was taken can be written again.
       assert.ok(found.length <= 2 && JSON.stringify(found).length < 400 + 12 * body.length);
       assert.deepEqual(scan(encode(...found)).found, found);
     },
@@ -82,17 +87,24 @@ test('any body with a valid checksum is taken or skipped, and the next record is
   fc.assert(property, propertySettings(1000));
 });
 
-test('a put into a retired segment is void, so that every release folds a journal alike', () => {
-  const index = new CacheIndex();
-  const fields = { file: 1, length: 1, createdAt: 0, expiresAt: Infinity, metadata: '', tags: '', checksums: [0] };
-  const journal: JournalRecord[] = [
-    { type: 'claim', file: 1, kind: 'segment', owner: 'writer', end: 0, syncedEnd: 0 },
-    { type: 'put', key: 'early', offset: 0, ...fields },
-    { type: 'retire', file: 1 },
-    { type: 'put', key: 'late', offset: 1, ...fields },
-  ];
-  expect(journal.map((record) => index.apply(record))).toEqual([true, true, true, false]);
-  expect([...index.table.frozenKeys()]).toEqual(['early']);
+test('a record counts once, whichever one byte of it or of its copy is wrong', { timeout }, () => {
+  const copied = records.filter(({ type }) => type !== 'touch');
+  const noise = fc.oneof(fc.constantFrom(0xfd, 0xfe, 0xff), fc.nat(255));
+  const property = fc.property(
+    copied,
+    fc.oneof(fc.nat(HEADER_SIZE), fc.nat()),
+    fc.boolean(),
+    noise,
+    pieceSizes,
+    (record, place, inCopy, byte, sizes) => {
+      const list: JournalRecord[] = [{ type: 'clear' }, record, record, { type: 'remove', key: 'last' }];
+      const bytes = Buffer.from(encode(...list));
+      const frame = encode(record).length / 2;
+      bytes[encode(list[0]).length + (inCopy ? frame : 0) + (place % frame)] = byte;
+      assert.deepEqual(scan(bytes, sizes).found, structuredClone(list));
+    },
+  );
+  fc.assert(property, propertySettings(1000));
 });
 
 test('a false length or count is not believed before the bytes are there', () => {

@@ -3,6 +3,7 @@ import { seed } from '../support/property-settings.js';
 import { tally } from '../support/tally.js';
 import type { Client } from './support/client.js';
 import {
+  add,
   BLOB,
   close,
   flush,
@@ -12,11 +13,14 @@ import {
   PACKED,
   read,
   remove,
+  take,
+  touch,
   trim,
+  update,
   write,
 } from './support/operations.js';
 import { pathsIn, withCache } from './support/plain-cache.js';
-import { DURABILITIES, Rig } from './support/rig.js';
+import { DIRECTORY, DURABILITIES, POLICIES, Rig } from './support/rig.js';
 import { attempt } from './support/scenarios.js';
 
 const padding: Operation[] = Array(12).fill(remove('b3'));
@@ -30,6 +34,10 @@ const SLEEPERS: Record<string, [Operation[] | undefined, Operation]> = {
   'a small write': [[write('b2', PACKED)], write('a3', PACKED)],
   'a large write': [[], write('b2', BLOB, { via: 'edit' })],
   'a removal': [[], remove('a2')],
+  'an add': [[], add('b2', BLOB)],
+  'an update': [[], update('a1', PACKED)],
+  'a take': [[], take('b1')],
+  'a touch': [[], touch('a1', 60_000)],
   'a small read': [[], read('a2')],
   'a large read': [[write('b1', MANY_BLOCKS)], read('b1', 'get')],
   'a clear by tag': [[], clearTag],
@@ -40,7 +48,7 @@ const SLEEPERS: Record<string, [Operation[] | undefined, Operation]> = {
 const MEANWHILE: Record<string, Operation[]> = {
   overwrites: [write('a1', PACKED), write('b1', BLOB), write('b2', BLOB)],
   'reclaims and compacts': [write('b2', PACKED), remove('b2'), remove('a1'), ...padding, flush],
-  'compacts three times, and the old journals are made again': [
+  'compacts three times, and the first journal is made again': [
     ...padding,
     flush,
     write('a1', PACKED),
@@ -52,10 +60,10 @@ const MEANWHILE: Record<string, Operation[]> = {
   ],
 };
 
-/** As a third process would that slept just before it made one of these files. */
-function reviveDeleted({ world }: Rig, journals: Set<string>) {
+/** As a third process would that slept just before it started the cache. Later journals have names drawn by chance. */
+function reviveFirstJournal({ world }: Rig) {
   const late = world.disk.spawn();
-  for (const path of journals) late.open(path, 'a');
+  late.open(`${DIRECTORY}/larder-format-2/journal/0-000000000000.journal`, 'a');
   late.kill();
 }
 
@@ -65,6 +73,7 @@ describe.for(Object.entries(SLEEPERS))(
     test.for(Object.entries(MEANWHILE))('%s', async ([doing, operations]) => {
       const revives = doing.includes('made again');
       const start = new Rig(DURABILITIES[Math.abs(seed + name.length + operations.length) % 2], seed);
+      start.policy = POLICIES[Math.abs(seed + name.length + operations.length) % 3];
       if (name !== 'the first open') {
         const values = [write('a1', PACKED, { tag: 't' }), write('a2', PACKED), write('a3', PACKED), write('b1', BLOB)];
         await start.run(start.spawn(), ...values, close);
@@ -81,10 +90,8 @@ describe.for(Object.entries(SLEEPERS))(
           sleeper.actor.isPaused = true;
           await rig.world.run();
           const other = rig.spawn();
-          const journals = new Set<string>();
-          other.hook = ({ path }) => void (path.endsWith('.journal') && journals.add(path));
           await rig.run(other, ...operations);
-          if (revives) reviveDeleted(rig, journals);
+          if (revives) reviveFirstJournal(rig);
           await rig.settle();
           await rig.run(other, ...readAll);
           await rig.run(sleeper, ...readAll);

@@ -2,12 +2,15 @@ import assert from 'node:assert/strict';
 import { type DiskLruCache, openIn } from '../../../packages/disk-cache/src/cache/disk-lru-cache.js';
 import type { DiskLruCacheOptions } from '../../../packages/disk-cache/src/cache/types.js';
 import type { Eviction } from '../../../packages/disk-cache/src/store/reporter.js';
-import type { Change, Span } from '../../support/history.js';
+import type { Change, Reading, Span, Version } from '../../support/history.js';
+import { openReleaseIn } from '../../support/release/index.mjs';
 import type { Hook } from '../../support/simulated-disk/index.js';
+import { stampOf } from '../../support/stamped-value.mjs';
+import { tinyReleaseTuning } from '../../support/tiny-tuning.mjs';
 import { isPassing, isRefusedAncestor } from './mishaps.js';
-import { KEYS, type Operation, type Read, type Write } from './operations.js';
+import { type ConditionalWrite, KEYS, type Operation, type Read, type Touch, type Write } from './operations.js';
 import type { Rig } from './rig.js';
-import { receive, send } from './transfers.js';
+import { receive, send, sendIf, sightOf } from './transfers.js';
 import type { Actor } from './world.js';
 
 /** More than a write's metadata and tags add to its size. */
@@ -18,6 +21,8 @@ const DIED = Symbol('died');
 export interface ClientOptions extends DiskLruCacheOptions {
   /** Background tasks wait for `runTask`. */
   holdsTasks?: boolean;
+  /** It is of the release that stores format 1. */
+  isRelease?: boolean;
 }
 
 interface Call extends Span {
@@ -27,6 +32,8 @@ interface Call extends Span {
   /** How many faults the process met meanwhile; `Infinity` if the directory was removed. */
   faults: number;
 }
+
+type Sight = Pick<Reading, 'fits' | 'description'>;
 
 /** One instance in a process of its own. It makes calls, and enters in the history what each answer promises. */
 export class Client {
@@ -49,11 +56,12 @@ export class Client {
   #passingErrors = 0;
   #hasMetFault = false;
   #hasMetFullDisk = false;
+  #isOutdated = false;
 
-  constructor(rig: Rig, { holdsTasks, ...options }: ClientOptions) {
+  constructor(rig: Rig, { holdsTasks, isRelease, ...options }: ClientOptions) {
     this.#rig = rig;
     this.#lane = rig.world.tick();
-    this.actor = rig.world.spawn(rig.tuning);
+    this.actor = rig.world.spawn(isRelease ? tinyReleaseTuning : rig.tuning);
     this.#lowestMaxSize = options.maxSize ?? Infinity;
     this.#isBounded = options.maxSize !== undefined || options.maxFileCount !== undefined;
     this.actor.process.hook = (call) => {
@@ -66,7 +74,7 @@ export class Client {
       return fault;
     };
     void this.actor.process.death.then(() => this.#excuseUnreportedEvictions());
-    this.opened = this.#open({
+    this.opened = this.#open(isRelease ? openReleaseIn : openIn, {
       ...options,
       executor: holdsTasks ? { execute: (task) => void this.#tasks.push(task) } : undefined,
       onError: ({ code }) => void this.errors.push(code),
@@ -97,6 +105,12 @@ export class Client {
     for (const call of this.#running) call.faults = Infinity;
   }
 
+  /** Its format is being left behind, so any call may miss or fail. What it does give or acknowledge still counts. */
+  noteMigration() {
+    this.#isOutdated = this.#hasMetFault = true;
+    for (const call of this.#running) call.faults = Infinity;
+  }
+
   /** Resolves when the call has ended or the process has died. */
   async perform(operation: Operation) {
     const { world } = this.#rig;
@@ -105,15 +119,21 @@ export class Client {
     if (this.actor.process.dead || this.cache.isStub) return;
     const overlapping = [...this.#running].map((other) => other.operation);
     for (const other of this.#running) other.overlapping.push(operation);
-    const call: Call = { operation, overlapping, faults: 0, start: world.tick(), end: Infinity };
+    const call: Call = {
+      operation,
+      overlapping,
+      faults: this.#isOutdated ? Infinity : 0,
+      start: world.tick(),
+      end: Infinity,
+    };
     this.#running.add(call);
     await this.#carryOut(call).finally(() => this.#running.delete(call));
   }
 
-  async #open(options: DiskLruCacheOptions) {
+  async #open(open: typeof openIn, options: DiskLruCacheOptions) {
     const { history, world } = this.#rig;
     const start = world.tick();
-    const opening = openIn({ platform: this.actor.platform }, options);
+    const opening = open({ platform: this.actor.platform }, options);
     const cache = await Promise.race([opening, this.actor.process.death]);
     // Only an instance that is to empty the cache is given an appVersion.
     const emptied =
@@ -132,6 +152,13 @@ export class Client {
         return this.#write(call, operation);
       case 'read':
         return this.#read(call, operation);
+      case 'add':
+      case 'update':
+        return this.#writeIf(call, operation);
+      case 'touch':
+        return this.#touch(call, operation);
+      case 'take':
+        return this.#take(call, operation.key);
       case 'remove':
         return this.#remove(call, [operation.key], () => cache.remove(operation.key));
       case 'clear': {
@@ -180,10 +207,9 @@ export class Client {
 
   async #write(call: Call, operation: Write) {
     const { history, world } = this.#rig;
-    const { key, tag, ttl, via } = operation;
-    const length = operation.length && operation.length + (call.start % 41);
-    const written = { start: call.start, end: Infinity };
-    const version = { id: `v${call.start}`, length, tag, ttl, written };
+    const { key, tag, via } = operation;
+    const version = versionOf(call, operation);
+    const { length, written } = version;
     const lane = isEdit(operation) ? world.tick() : this.#lane;
     const put = history.add({ key, version, lane, ...written });
     const sameKey = () => call.overlapping.filter((other) => 'key' in other && other.key === key);
@@ -200,12 +226,11 @@ export class Client {
     }
     if (answer === undefined) return history.withdraw(put);
 
-    const isTooLarge = (size: number) => size + LABEL_ALLOWANCE > this.#lowestMaxSize;
     // A write that a later one overtakes is given that one's answer.
     const mayFail =
       call.faults > 0 ||
-      isTooLarge(length) ||
-      sameKey().some((other) => other.kind === 'write' && isTooLarge(other.length));
+      this.#isTooLarge(length) ||
+      sameKey().some((other) => 'length' in other && this.#isTooLarge(other.length));
     const mayBeVoid =
       via !== 'bytes' &&
       (sameKey().some(({ kind }) => kind === 'remove') ||
@@ -219,6 +244,58 @@ export class Client {
     const removal = history.add({ key, lane, start: call.start + 0.5, end: call.end });
     if (answer === false && !mayBeVoid && call.faults <= 1) this.#confirm(removal);
     else if (call.faults > 0) this.#mayBeOwed(key);
+  }
+
+  async #writeIf(call: Call, operation: ConditionalWrite) {
+    const { history, world } = this.#rig;
+    const { kind, key, givesUp } = operation;
+    const version = versionOf(call, operation);
+    const put = history.add({ key, version, basis: null, ...version.written });
+    let isOffered = kind === 'add';
+    const answer = await this.#answer(call, () =>
+      sendIf({ ...this, world }, operation, version, (old) => {
+        this.#observe({ ...call, end: world.tick() }, key, sightOf(old, kind));
+        put.basis = old ? stampOf(old) : null;
+        isOffered = !givesUp;
+      }),
+    );
+    version.written.end = put.end = call.end;
+    if (answer === true) {
+      assert.ok(isOffered, `${version.id} is said to be stored, and was never given`);
+      return this.#confirm(put);
+    }
+    const isTroubled = call.faults > 0;
+    if (!isOffered || (answer === false && !isTroubled)) history.withdraw(put);
+    version.mayBeGone ||= isTroubled;
+    if (isTroubled || this.#isTooLarge(version.length)) {
+      // An update that fails makes the old value stale, as any write does. An add has no right to remove one.
+      if (kind === 'add' || !isOffered) return;
+      history.add({ key, start: call.start, end: call.end });
+      if (isTroubled) this.#mayBeOwed(key);
+    } else if (answer === false && !this.isClosing) {
+      if (kind === 'add') this.#observePresence(call, key, true);
+      else assert.ok(givesUp, `${version.id} was refused for no reason: ${this.errors}`);
+    }
+  }
+
+  async #touch(call: Call, { key, ttl }: Touch) {
+    const answer = await this.#answer(call, () => this.cache.touch(key, { ttl }));
+    if (answer !== DIED) this.#observePresence(call, key, answer);
+    if (answer === false && call.faults === 0) return;
+    const touch = this.#rig.history.touch({ key, ttl, written: { start: call.start, end: call.end } });
+    if (answer === true) this.#confirm(touch);
+  }
+
+  async #take(call: Call, key: string) {
+    const { history } = this.#rig;
+    const removal = history.add({ key, start: call.start, end: Infinity });
+    const answer = await this.#answer(call, () => this.cache.take(key));
+    removal.end = call.end;
+    if (answer === DIED) return;
+    this.#observe(call, key, sightOf(answer, 'take'));
+    if (answer) this.#confirm(Object.assign(removal, { basis: stampOf(answer) }));
+    else if (call.faults === 0) history.withdraw(removal);
+    else this.#mayBeOwed(key);
   }
 
   async #remove(call: Call, keys: string[], make: () => Promise<unknown>, onlyTag?: string) {
@@ -237,7 +314,7 @@ export class Client {
   }
 
   async #read(call: Call, operation: Read) {
-    const { history, world } = this.#rig;
+    const { world } = this.#rig;
     const { key, via } = operation;
     const seen = await this.#answer(call, () =>
       receive({ ...this, world }, operation).catch((error) => {
@@ -247,16 +324,30 @@ export class Client {
       }),
     );
     if (seen === DIED || seen === undefined || (via === 'lease' && call.faults === Infinity)) return;
-    const isHidden = call.overlapping.some(
-      (other) => other.kind === 'write' && other.via === 'edit' && other.key === key,
-    );
-    if (!seen.fits && (isHidden || call.faults > 0)) return;
-    // A value that was spoiled for want of a removal record is still in the index.
-    if (seen.fits && ['has', 'info', 'keys'].includes(via) && this.#rig.hasMetFault) return;
-    history.observe({ key, start: call.start, end: call.end, ...seen });
+    if (['has', 'info', 'keys'].includes(via)) this.#observeIndex(call, key, seen);
+    else this.#observe(call, key, seen);
   }
 
-  #confirm(change: Change) {
+  #observe({ start, end, faults, overlapping }: Call, key: string, seen: Sight) {
+    const isHidden = overlapping.some((other) => other.kind === 'write' && other.via === 'edit' && other.key === key);
+    if (seen.fits || !(isHidden || faults > 0)) this.#rig.history.observe({ key, start, end, isWhole: false, ...seen });
+  }
+
+  /** A value that was spoiled for want of a removal record is still in the index. */
+  #observeIndex(call: Call, key: string, seen: Sight) {
+    if (!seen.fits || !this.#rig.hasMetFault) this.#observe(call, key, seen);
+  }
+
+  #observePresence(call: Call, key: string, isPresent: boolean) {
+    const description = `${call.operation.kind} found ${isPresent ? 'an' : 'no'} entry`;
+    this.#observeIndex(call, key, { fits: isPresent ? () => true : undefined, description });
+  }
+
+  #isTooLarge(length: number) {
+    return length + LABEL_ALLOWANCE > this.#lowestMaxSize;
+  }
+
+  #confirm(change: Pick<Change, 'isCertain' | 'isDurable'>) {
     change.isCertain = true;
     change.isDurable = this.#rig.durability === 'power';
   }
@@ -289,7 +380,7 @@ export class Client {
       size: this.#isBounded,
       count: this.#isBounded,
       expired: true,
-      damaged: rig.mayHoldDamage,
+      damaged: rig.mayHoldDamage || this.#isOutdated,
       'disk-full': this.#hasMetFullDisk,
     };
     if (!isJustified[reason]) rig.fail(new Error(`${key} was evicted as ${reason}`));
@@ -297,6 +388,10 @@ export class Client {
     if (reason === 'expired' || (reason === 'damaged' && !rig.hasMetFullDisk)) return;
     rig.history.mayLose((version, versionKey) => versionKey === key && version.length === size);
   }
+}
+
+function versionOf({ start }: Call, { length, tag, ttl }: Write | ConditionalWrite): Version {
+  return { id: `v${start}`, length: length && length + (start % 41), tag, ttl, written: { start, end: Infinity } };
 }
 
 function isEdit(operation: Operation) {

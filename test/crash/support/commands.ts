@@ -1,10 +1,11 @@
 // Random programs for the model properties.
 import fc from 'fast-check';
-import { ERRNOS, type PowerLoss } from '../../support/simulated-disk/index.js';
+import { ERRNOS, type PowerLoss, SimulatedDisk } from '../../support/simulated-disk/index.js';
 import type { Client, ClientOptions } from './client.js';
 import { type Mishap, strike } from './mishaps.js';
 import { BLOB, EMPTY, KEYS, MANY_BLOCKS, type Operation, PACKED, read } from './operations.js';
-import { DURABILITIES, Rig } from './rig.js';
+import { DURABILITIES, POLICIES, Rig } from './rig.js';
+import { World } from './world.js';
 
 export type Command =
   /** Without `steps`, the next command waits for the call to end. */
@@ -39,18 +40,20 @@ const STEPS = {
 
 function operation(isBounded: boolean, isRacing: boolean) {
   const key = isRacing ? one('a1', 'a1', 'b1') : one(...KEYS, 'a1', 'a1', 'b1');
-  const write = fc.record({
-    kind: one('write'),
+  const value = {
     key,
     length: weighted([20, one(PACKED)], [8, one(BLOB)], [2, one(EMPTY)], [1, one(MANY_BLOCKS)]),
-    via: weighted([30, one('bytes')], [15, one('stream', 'edit', 'readable edit')], [1, one('file')]),
     givesUp: sometimes(fc.boolean()),
     tag: one(undefined, 't'),
     ttl: sometimes(one(1000, 60_000)),
-  });
+  };
+  const source = weighted([30, one('bytes')], [15, one('stream', 'edit', 'readable edit')], [1, one('file')]);
   const via = one('read', 'read', 'read', 'get', 'range', 'lease', 'has', 'info', 'keys');
   return weighted<unknown>(
-    [24, write],
+    [24, fc.record({ kind: one('write'), via: source, ...value })],
+    [10, fc.record({ kind: one('add', 'update'), ...value })],
+    [3, fc.record({ kind: one('take'), key })],
+    [3, fc.record({ kind: one('touch'), key, ttl: one(1000, 60_000, Infinity) })],
     [12, fc.record({ kind: one('read'), key, via })],
     [4, fc.record({ kind: one('remove'), key })],
     [isRacing ? 6 : 2, fc.record({ kind: one('clear'), prefix: one(undefined, 'a'), tag: one(undefined, 't', 't') })],
@@ -93,6 +96,9 @@ function programsOf(isBounded: boolean, pace: Pace, troubles: Trouble[]) {
   });
   return fc.record({
     durability: one(...DURABILITIES),
+    policy: one(...POLICIES),
+    // There, an open directory cannot be removed.
+    isWindows: troubles.includes('removal of the directory') ? one(false) : one(false, false, true),
     schedule: fc.noShrink(fc.nat()),
     instances: fc.array(instance, { minLength: 1, maxLength: 3 }),
     commands: fc.array(command, { maxLength: 120, size: 'max' }),
@@ -107,8 +113,9 @@ export function programs(pace: Pace, troubles: Trouble[]) {
 export type Program = ReturnType<typeof programs> extends fc.Arbitrary<infer T> ? T : never;
 
 /** An instance that has died or closed is opened again when it is next wanted. */
-export async function execute({ durability, schedule, instances, commands }: Program) {
-  const rig = new Rig(durability, schedule);
+export async function execute({ durability, policy, isWindows, schedule, instances, commands }: Program) {
+  const rig = new Rig(durability, new World(schedule, new SimulatedDisk({ isWindows })));
+  rig.policy = policy;
   const clients: Client[] = [];
   const clientAt = (index: number) => {
     const slot = index % instances.length;

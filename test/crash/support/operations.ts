@@ -26,10 +26,23 @@ export interface Read {
   via: 'read' | 'get' | 'range' | 'lease' | 'has' | 'info' | 'keys';
 }
 
+/** A write that depends on what the key holds. An `update` that gives up leaves the value as it is. */
+export interface ConditionalWrite extends Omit<Write, 'kind' | 'via'> {
+  kind: 'add' | 'update';
+}
+
+export interface Touch {
+  kind: 'touch';
+  key: string;
+  ttl: number;
+}
+
 export type Operation =
   | Write
+  | ConditionalWrite
+  | Touch
   | Read
-  | { kind: 'remove'; key: string }
+  | { kind: 'remove' | 'take'; key: string }
   | ({ kind: 'clear' } & ClearOptions)
   | ({ kind: 'setLimits' } & Limits)
   | { kind: 'verify'; repair: boolean }
@@ -44,6 +57,10 @@ export const write = (key: string, length: number, more?: Partial<Write>): Write
 });
 export const read = (key: string, via: Read['via'] = 'read'): Read => ({ kind: 'read', key, via });
 export const remove = (key: string): Operation => ({ kind: 'remove', key });
+export const add = (key: string, length: number): Operation => ({ kind: 'add', key, length });
+export const update = (key: string, length: number): Operation => ({ kind: 'update', key, length });
+export const touch = (key: string, ttl: number): Operation => ({ kind: 'touch', key, ttl });
+export const take = (key: string): Operation => ({ kind: 'take', key });
 export const flush: Operation = { kind: 'flush' };
 export const trim: Operation = { kind: 'trim' };
 export const close: Operation = { kind: 'close' };

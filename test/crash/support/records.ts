@@ -1,7 +1,8 @@
 // Random journal records, and random damage to bytes.
 import fc from 'fast-check';
-import { RecordEncoder } from '../../../packages/disk-cache/src/journal/record-encoder.js';
-import { BLOCK_SIZE, blockCount, type JournalRecord } from '../../../packages/disk-cache/src/journal/records.js';
+import { RecordEncoder } from '../../../packages/disk-cache/src/records/record-encoder.js';
+import { RecordScanner } from '../../../packages/disk-cache/src/records/record-scanner.js';
+import { BLOCK_SIZE, blockCount, type JournalRecord } from '../../../packages/disk-cache/src/records/records.js';
 import { KEYS } from './operations.js';
 
 const one = fc.constantFrom;
@@ -11,6 +12,7 @@ const number = fc.oneof(fc.nat(300), fc.maxSafeNat());
 const text = fc.oneof(one('', '["t"]', '7', 'null', '{', '\ud800'), fc.string({ unit: 'binary' }));
 const key = fc.oneof({ weight: 4, arbitrary: one(...KEYS) }, text);
 const length = fc.oneof(fc.nat(100), fc.nat(3 * BLOCK_SIZE));
+const expiry = one(Infinity, 1, 2 ** 52);
 const version = { key, file, offset: number };
 
 const put = fc
@@ -22,9 +24,10 @@ const put = fc
     metadata: text,
     tags: text,
     checksum: one(0, 2 ** 32 - 1),
+    expected: fc.option(fc.record({ file, offset: number, expiresAt: expiry }), { nil: undefined, freq: 2 }),
   })
   .chain(({ checksum, ...fields }) =>
-    one(Infinity, 1, 2 ** 52).map((expiresAt) => ({
+    expiry.map((expiresAt) => ({
       ...fields,
       expiresAt,
       checksums: Array(blockCount(fields.length)).fill(checksum),
@@ -44,20 +47,33 @@ export const records = fc.oneof(
   { weight: 6, arbitrary: put },
   { weight: 4, arbitrary: claim },
   fc.record({ type: one('remove'), key }),
-  fc.record({ type: one('drop'), ...version }),
+  fc.record({ type: one('drop'), ...version, leavesGhost: fc.boolean() }),
   fc.record({ type: one('move'), ...version, toFile: file, toOffset: number, length }),
   fc.record({ type: one('touch'), keys: fc.array(key) }),
   fc.record({ type: one('clear') }),
-  fc.record({ type: one('retire'), file }),
+  fc.record({ type: one('retire'), file, end: number }),
   fc.record({ type: one('synced'), file, end: number }),
   fc.record({ type: one('version'), appVersion: text }),
-  fc.record({ type: one('seal'), nextId: fc.nat() }),
+  fc.record({ type: one('seal'), nextId: fc.nat(), at: number }),
+  fc.record({ type: one('checkpoint'), state: text }),
+  fc.record({ type: one('renew'), key, at: number, expiresAt: expiry }),
+  fc.record({ type: one('reserve'), key, token: file, replaces: file, owner: text, renewedAt: number }),
+  fc.record({ type: one('deleted'), file }),
+  fc.record({ type: one('swept'), request: number }),
 ) as fc.Arbitrary<JournalRecord>;
 
 export function encode(...list: JournalRecord[]) {
   const encoder = new RecordEncoder(1, 64);
   for (const record of list) encoder.add(record);
   return encoder.take();
+}
+
+export function decode(bytes: Uint8Array) {
+  const scanner = new RecordScanner();
+  const found: JournalRecord[] = [];
+  scanner.space(bytes.length).set(bytes);
+  scanner.scan(bytes.length, (record) => found.push(record) > 0);
+  return found;
 }
 
 const CHANGES = {

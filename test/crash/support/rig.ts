@@ -3,13 +3,18 @@ import type { Tuning } from '../../../packages/disk-cache/src/platform/platform.
 import { History } from '../../support/history.js';
 import type { PowerLoss } from '../../support/simulated-disk/index.js';
 import { tinyTuning } from '../../support/tiny-tuning.mjs';
+import { checkBooks } from './books.js';
 import { Client, type ClientOptions } from './client.js';
 import { BLOB, close, flush, KEYS, type Operation, PACKED, read, write } from './operations.js';
+import { removeTree } from './outsider.js';
 import { World } from './world.js';
 
 export const DIRECTORY = '/home/cache';
 export const DURABILITIES = ['process', 'power'] as const;
 export type Durability = (typeof DURABILITIES)[number];
+/** `mixed`: instances take the two policies in turn. */
+export const POLICIES = ['lru', 'scan-resistant', 'mixed'] as const;
+export type Policy = (typeof POLICIES)[number];
 
 /** Instances on one simulated directory, and the history that judges them. */
 export class Rig {
@@ -17,10 +22,12 @@ export class Rig {
   readonly world: World;
   readonly history: History;
   tuning: Tuning = tinyTuning;
+  policy: Policy = 'lru';
   hasMetFault = false;
   hasMetFullDisk = false;
   /** Something has happened after which an entry may lack its value. */
   mayHoldDamage = false;
+  #spawned = 0;
   #clients: Client[] = [];
   readonly #running = new Set<Promise<unknown>>();
   readonly #failures: unknown[] = [];
@@ -29,19 +36,22 @@ export class Rig {
     this.durability = durability;
     this.world = typeof world === 'number' ? new World(world) : world;
     this.history = history;
+    this.world.onJump = () => history.setWallClock(this.world.tick(), this.world.now);
     this.jump(0);
   }
 
   /** A copy to go on with in another way. No process may be running. */
   fork() {
-    const { hasMetFault, hasMetFullDisk, mayHoldDamage, tuning } = this;
+    const { hasMetFault, hasMetFullDisk, mayHoldDamage, tuning, policy } = this;
     const copy = new Rig(this.durability, this.world.fork(), this.history.clone());
-    return Object.assign(copy, { hasMetFault, hasMetFullDisk, mayHoldDamage, tuning });
+    copy.#spawned = this.#spawned;
+    return Object.assign(copy, { hasMetFault, hasMetFullDisk, mayHoldDamage, tuning, policy });
   }
 
   /** Starts opening an instance. Its calls wait for that. */
   spawn(options: ClientOptions = {}) {
-    const client = new Client(this, { directory: DIRECTORY, durability: this.durability, ...options });
+    const policy = this.policy === 'mixed' ? POLICIES[this.#spawned++ % 2] : this.policy;
+    const client = new Client(this, { directory: DIRECTORY, durability: this.durability, policy, ...options });
     this.#clients.push(client);
     this.#track(client.opened);
     return client;
@@ -65,18 +75,12 @@ export class Rig {
 
   jump(milliseconds: number) {
     this.world.jump(milliseconds);
-    this.history.setWallClock(this.world.tick(), this.world.now);
   }
 
   /** As a user or a cleaning tool would, under the instances' feet. */
   removeDirectory() {
     const user = this.world.disk.spawn();
-    const remove = (path: string) => {
-      if (user.stat(path).isFile()) return user.unlink(path);
-      for (const name of user.readdir(path)) remove(`${path}/${name}`);
-      user.rmdir(path);
-    };
-    if (user.readdir('/').includes('home') && user.readdir('/home').includes('cache')) remove(DIRECTORY);
+    if (user.readdir('/').includes('home') && user.readdir('/home').includes('cache')) removeTree(user, DIRECTORY);
     const now = this.world.tick();
     for (const key of KEYS) this.history.add({ key, start: now, end: now, isCertain: true });
     for (const client of this.#clients) client.noteRemovedDirectory();
@@ -128,7 +132,7 @@ export class Rig {
     await this.closeAll();
     const client = this.spawn(options);
     await this.run(client, ...KEYS.map((key) => read(key)), write('a1', PACKED), write('b1', BLOB), flush);
-    await this.world.finish(this.#checkBooks(client));
+    await this.world.finish(checkBooks(client.cache, this.world, this.tuning));
     await this.run(client, read('a1'), read('b1'), close);
     await this.closeAll();
     assert.deepEqual(
@@ -137,32 +141,9 @@ export class Rig {
     );
   }
 
-  async #checkBooks({ cache }: Client) {
-    const entries = (await Promise.all(KEYS.map((key) => cache.info(key)))).flatMap((info) => info ?? []);
-    const sizes = entries.map(({ size, metadata, tags }) => size + jsonSize(metadata) + (tags[0] ? jsonSize(tags) : 0));
-    assert.deepEqual([cache.count, cache.size], [entries.length, sum(sizes)]);
-    assert.deepEqual(await cache.verify(), { checked: entries.length, damaged: [], unreadable: [], orphans: [] });
-
-    const files = [...this.world.disk.files()].filter(([path]) => !path.endsWith('CACHEDIR.TAG'));
-    const names = files.map(([path]) => path.slice(path.lastIndexOf('/') + 1));
-    const count = (ending: string) => names.filter((name) => name.endsWith(ending)).length;
-    const blobs = entries.filter(({ size }) => size > this.tuning.maxPackedValue).length;
-    assert.deepEqual([count('.journal'), count('.blob')], [1, blobs], `leftovers among ${names}`);
-    assert.ok(
-      names.length <= count('.segment') + blobs + 1 + Math.min(1, count('.checkpoint')),
-      `leftovers among ${names}`,
-    );
-    const slack = this.tuning.segmentSlack + this.tuning.journalSlack;
-    const used = sum(files.map(([, bytes]) => bytes.length));
-    assert.ok(used <= 1.25 * cache.size + 258 * entries.length + slack, `${used} bytes hold ${cache.size}`);
-  }
-
   #track(work: Promise<unknown>) {
     const tracked: Promise<unknown> = work.catch((error) => this.fail(error)).then(() => this.#running.delete(tracked));
     this.#running.add(tracked);
     return tracked;
   }
 }
-
-const jsonSize = (value: unknown) => JSON.stringify(value).length;
-const sum = (numbers: number[]) => numbers.reduce((total, number) => total + number, 0);

@@ -1,7 +1,23 @@
 import type { Call, Hook } from '../../support/simulated-disk/index.js';
 import type { ClientOptions } from './client.js';
-import { BLOB, close, EMPTY, flush, KEYS, type Operation, PACKED, read, remove, trim, write } from './operations.js';
-import { type Durability, Rig } from './rig.js';
+import {
+  add,
+  BLOB,
+  close,
+  EMPTY,
+  flush,
+  KEYS,
+  type Operation,
+  PACKED,
+  read,
+  remove,
+  take,
+  touch,
+  trim,
+  update,
+  write,
+} from './operations.js';
+import { type Durability, type Policy, Rig } from './rig.js';
 
 export interface Scenario {
   name: string;
@@ -14,31 +30,47 @@ export interface Scenario {
   reaches: RegExp[];
 }
 
-async function fill(rig: Rig, ...more: Operation[]) {
+/** Enough records for a flush to compact the journal. */
+const PADDING: Operation[] = Array(8).fill(remove('b3'));
+
+async function fill(rig: Rig, options?: ClientOptions, ...more: Operation[]) {
   const lengths = [PACKED, PACKED, EMPTY, BLOB, PACKED];
   const writes = lengths.map((length, i) => write(KEYS[i], length, { tag: i % 2 ? 't' : undefined }));
-  await rig.run(rig.spawn(), ...writes, ...more, close);
+  await rig.run(rig.spawn(options), ...writes, ...more, close);
+}
+
+/** Leaves every entry in a table. */
+function fillTable(rig: Rig) {
+  return fill(rig, {}, ...PADDING);
+}
+
+/** Leaves format 1, with a checkpoint and a journal. */
+async function fillAsRelease(rig: Rig) {
+  await fill(rig, { isRelease: true }, ...Array(20).fill(remove('b3')));
+  await rig.run(rig.spawn({ isRelease: true }), write('a2', BLOB), remove('b2'), close);
 }
 
 /** Leaves a journal that the next write finds too long. */
 async function fillJournal(rig: Rig) {
   await fill(rig);
   const client = rig.spawn({ holdsTasks: true });
-  await rig.run(client, remove('b2'), ...Array(45).fill(remove('b3')));
+  await rig.run(client, write('a2', PACKED), ...Array(25).fill(remove('b3')));
 }
 
-/** Dies right after the first call that matches, while doing what the journal of `fillJournal` asks for. */
-function compactionKilledAfter(call: RegExp) {
+/** Dies right after calls that match in turn, while doing what the journal of `fillJournal` asks for. */
+function compactionKilledAfter(...calls: RegExp[]) {
   return async (rig: Rig) => {
+    const awaited = [...calls];
     await fillJournal(rig);
     await rig.killAll();
     const client = rig.spawn();
     client.hook = (made) => {
-      if (call.test(describeCall(made))) client.hook = () => ({ kind: 'kill' });
+      if (awaited[0].test(describeCall(made))) awaited.shift();
+      if (awaited.length === 0) client.hook = () => ({ kind: 'kill' });
       return undefined;
     };
     await rig.settle();
-    if (!client.actor.process.dead) throw new Error(`no call matched ${call}`);
+    if (!client.actor.process.dead) throw new Error(`no call matched ${awaited[0]}`);
   };
 }
 
@@ -59,6 +91,16 @@ export const SCENARIOS: Scenario[] = [
     operations: [write('a1', BLOB), write('b1', PACKED), write('a1', EMPTY)],
     reaches: [/^unlink .*blob$/],
   },
+  {
+    name: 'add and update',
+    operations: [add('b3', BLOB), add('a1', PACKED), update('b1', PACKED), update('a2', BLOB)],
+    reaches: [/^write .*segment$/, /^unlink .*blob$/],
+  },
+  {
+    name: 'touch and take',
+    operations: [touch('a2', 60_000), take('a1'), take('b1')],
+    reaches: [/^unlink .*blob$/],
+  },
   { name: 'remove', operations: [remove('a1'), remove('b1'), remove('a3')], reaches: [/^unlink .*blob$/] },
   {
     name: 'clear',
@@ -75,17 +117,30 @@ export const SCENARIOS: Scenario[] = [
     name: 'seal and checkpoint',
     prepare: fillJournal,
     operations: [write('a1', PACKED)],
-    reaches: [/^rename .*staged$/, /^unlink .*journal$/],
+    reaches: [/^rename .*staged$/, /^write .*table$/, /^unlink .*journal$/],
+  },
+  {
+    name: 'dead rows and a merge of tables',
+    prepare: fillTable,
+    options: { holdsTasks: true },
+    operations: [remove('a1'), ...PADDING, flush, write('a2', PACKED), remove('b1'), remove('b2'), ...PADDING, flush],
+    reaches: [/^rename .*dead/, /^unlink .*dead$/, /^unlink .*table$/],
+  },
+  {
+    name: 'recovery from a kill before the seal',
+    prepare: compactionKilledAfter(/^rename .*staged$/),
+    operations: [remove('a1')],
+    reaches: [/^unlink .*journal$/],
   },
   {
     name: 'recovery from a kill after the seal',
-    prepare: compactionKilledAfter(/^write .*staged/),
+    prepare: compactionKilledAfter(/^write .*table/),
     operations: [remove('a1'), flush],
-    reaches: [/^unlink .*staged/, /^unlink .*journal$/],
+    reaches: [/^unlink .*table/, /^unlink .*journal$/],
   },
   {
     name: 'recovery from a kill after the checkpoint',
-    prepare: compactionKilledAfter(/^rename .*staged$/),
+    prepare: compactionKilledAfter(/^fsync .*tables$/, /^append/),
     operations: [remove('a1')],
     reaches: [/^unlink .*journal$/],
   },
@@ -96,7 +151,7 @@ export const SCENARIOS: Scenario[] = [
       const client = rig.spawn();
       await rig.run(client, write('a2', PACKED));
       client.hook = ({ name, length = 0 }) =>
-        name === 'append' && length > 55 ? { kind: 'tear', bytes: 30 } : undefined;
+        name === 'append' && length > 110 ? { kind: 'tear', bytes: 30 } : undefined;
       await rig.run(client, write('a1', BLOB, { tag: 'long-enough-to-tell-from-a-claim' }));
     },
     operations: [read('a1'), close],
@@ -108,6 +163,12 @@ export const SCENARIOS: Scenario[] = [
     operations: [write('a1', PACKED)],
     reaches: [/^unlink .*segment$/],
   },
+  {
+    name: 'migration',
+    prepare: fillAsRelease,
+    operations: [remove('a1'), write('b3', PACKED), flush],
+    reaches: [/^rename .*format-1\/values$/, /^write .*table/, /^unlink .*checkpoint$/],
+  },
   { name: 'lease', operations: [read('a1', 'lease'), read('b1', 'lease')], reaches: [/^link/, /^unlink .*lease$/] },
   { name: 'destroy', operations: [remove('a1'), { kind: 'destroy' }], reaches: [/^rmdir/] },
 ];
@@ -117,8 +178,14 @@ export function describeCall({ name, path }: Call) {
 }
 
 /** Gives a function that plays the scenario from its start, the same each time up to the first fault. */
-export async function stage({ prepare = fill, options, operations }: Scenario, durability: Durability, seed: number) {
+export async function stage(
+  { prepare = fill, options, operations }: Scenario,
+  durability: Durability,
+  policy: Policy,
+  seed: number,
+) {
   const start = new Rig(durability, seed);
+  start.policy = policy;
   await prepare(start);
   await start.killAll();
   // Makes the lock of a killed process stale.

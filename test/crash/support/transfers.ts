@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import type { DiskLruCache } from '../../../packages/disk-cache/src/cache/disk-lru-cache.js';
 import type { Reading, Version } from '../../support/history.js';
 import { stampedValue, stampOf } from '../../support/stamped-value.mjs';
-import type { Read, Write } from './operations.js';
+import type { ConditionalWrite, Read, Write } from './operations.js';
 import type { Actor, World } from './world.js';
 
 interface Caller {
@@ -46,9 +46,36 @@ export async function send(caller: Caller, { key, via, givesUp, tag, ttl }: Writ
     const stored = cache.setFile(key, join(folder, id), options).finally(() => world.realFileUsers--);
     return Promise.race([stored, caller.actor.process.death]).finally(() => rmSync(folder, { recursive: true }));
   }
-  const editor = (await cache.edit(key, { ...options, keepReadable: via === 'readable edit' })).get();
+  // Metadata may be known only at the end. Tags are not held back, since a clear selects an open edit by them.
+  const { metadata, ...early } = options;
+  const editor = (await cache.edit(key, { ...early, keepReadable: via === 'readable edit' })).get();
   for await (const piece of pieces()) editor.write(piece);
-  return givesUp ? editor.abort() : editor.commit();
+  return givesUp ? editor.abort() : editor.commit({ metadata });
+}
+
+/** Resolves the cache's answer. `onOld` is given what each call of an update's function was. */
+export function sendIf(
+  caller: Caller,
+  { kind, key, givesUp, tag, ttl = Infinity }: ConditionalWrite,
+  { id, length }: Version,
+  onOld: (old: Buffer | undefined) => void,
+) {
+  const bytes = stampedValue(id, length);
+  const options = { ttl, tags: tag ? [tag] : [], metadata: id };
+  if (kind === 'add') return caller.cache.add(key, bytes, options);
+  const change = (old: Buffer | undefined) => {
+    onOld(old);
+    return givesUp ? undefined : bytes;
+  };
+  return caller.cache.update(key, change, options);
+}
+
+/** The part of a reading that says which versions could have given these bytes. */
+export function sightOf(bytes: Buffer | undefined, via: string): Pick<Reading, 'fits' | 'description'> {
+  if (!bytes) return { description: `${via} missed` };
+  const stamp = stampOf(bytes);
+  const fits = ({ id, length }: Version) => length === bytes.length && (length === 0 || id === stamp);
+  return { fits, description: `${via} gave ${stamp ?? 'bytes that nobody wrote'}` };
 }
 
 /** Resolves what was seen. A stream's error rejects. */
@@ -60,11 +87,7 @@ export async function receive(caller: Caller, { key, via }: Read): Promise<Omit<
     isWhole,
     description: `${via} gave ${what}`,
   });
-  const whole = (bytes: Buffer) => {
-    const stamp = stampOf(bytes);
-    const fits = ({ id, length }: Version) => length === bytes.length && (length === 0 || id === stamp);
-    return hit(stamp ?? 'bytes that nobody wrote', fits, true);
-  };
+  const whole = (bytes: Buffer) => ({ ...sightOf(bytes, via), isWhole: true });
 
   if (via === 'has') return (await cache.has(key)) ? hit('true', () => true) : miss;
   if (via === 'keys') {
@@ -100,6 +123,8 @@ export async function receive(caller: Caller, { key, via }: Read): Promise<Omit<
   await dawdle(caller);
   const bytes = Buffer.concat(await stream.toArray().finally(() => stream.close()));
   const fits = ({ id, length }: Version) =>
-    id === stream.metadata && bytes.equals(stampedValue(id, length).subarray(start, end + 1));
+    id === stream.metadata &&
+    length === stream.info.size &&
+    bytes.equals(stampedValue(id, length).subarray(start, end + 1));
   return hit(`${bytes.length} bytes of ${stream.metadata}`, fits, via === 'get');
 }

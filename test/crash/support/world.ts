@@ -12,6 +12,12 @@ interface Event {
   perform: () => () => void;
 }
 
+interface Sleeper {
+  due: number;
+  mayWakeEarly: boolean;
+  wake: () => void;
+}
+
 /** One simulated process. */
 export class Actor {
   readonly process: DiskProcess;
@@ -40,7 +46,7 @@ export class Actor {
         now,
         elapsed: () => world.elapsed + ++looksAtClock / 8,
         nextTurn: turn,
-        sleep: turn,
+        sleep: (milliseconds) => world.sleep(milliseconds, true).then(turn),
         later: (milliseconds, task) => {
           const timer = { due: world.elapsed + milliseconds, task };
           this.timers.add(timer);
@@ -72,7 +78,10 @@ export class World {
   elapsed = 0;
   /** While this is above zero, each step waits for the real file system, which keeps its timing out of the order. */
   realFileUsers = 0;
+  /** Told whenever the wall clock has moved. */
+  onJump = () => {};
   #actors: Actor[] = [];
+  #sleepers: Sleeper[] = [];
   readonly #events: Event[] = [];
   #randomState: number;
   #ticks = 0;
@@ -126,11 +135,20 @@ export class World {
   jump(milliseconds: number) {
     this.now += milliseconds;
     this.elapsed += Math.max(0, milliseconds);
+    this.onJump();
     for (const actor of this.#actors) {
       for (const timer of actor.timers) {
         if (timer.due <= this.elapsed) this.schedule(actor, () => () => actor.timers.delete(timer) && timer.task());
       }
     }
+  }
+
+  /**
+   * Time passes only while somebody sleeps and nobody can go on, so a sleep of 0 ends when all have come to rest.
+   * `mayWakeEarly` lets the sleeper go on in the midst of others' work, as if that had taken long.
+   */
+  sleep(milliseconds: number, mayWakeEarly = false) {
+    return new Promise<void>((wake) => this.#sleepers.push({ due: this.elapsed + milliseconds, mayWakeEarly, wake }));
   }
 
   /** Runs until `isDone`, or until nobody can go on. */
@@ -141,7 +159,7 @@ export class World {
       if (isDone()) return;
       if (this.#step()) continue;
       await setImmediate();
-      if (!this.#step()) return;
+      if (!this.#step() && !this.#passTime()) return;
     }
   }
 
@@ -168,8 +186,30 @@ export class World {
     for (const actor of this.#actors) actor.files.forgetLook();
   }
 
+  #passTime() {
+    if (this.#sleepers.length === 0) return false;
+    const wakeAt = Math.min(...this.#sleepers.map(({ due }) => due));
+    if (wakeAt <= this.elapsed) {
+      this.#wake(this.#sleepers.filter(({ due }) => due <= this.elapsed));
+      return true;
+    }
+    const timers = this.#actors.flatMap((actor) => [...actor.timers]).filter(({ due }) => due > this.elapsed);
+    this.jump(Math.ceil(Math.min(wakeAt, ...timers.map(({ due }) => due)) - this.elapsed));
+    return true;
+  }
+
+  #wake(sleepers: Sleeper[]) {
+    this.#sleepers = this.#sleepers.filter((sleeper) => !sleepers.includes(sleeper));
+    for (const { wake } of sleepers) wake();
+  }
+
   #step() {
     this.#steps++;
+    const early = this.#sleepers.find(({ mayWakeEarly }) => mayWakeEarly);
+    if (early && this.#events.some(({ actor }) => !actor.interruption) && this.random(16) === 0) {
+      this.#wake([early]);
+      return true;
+    }
     const ready = this.#events.filter(({ actor }) => !actor.interruption);
     const waking = this.#actors.find(
       ({ interruption, isPaused }) =>

@@ -1,0 +1,162 @@
+import { describe, expect, test } from 'vitest';
+import type { DiskLruCache } from '../../packages/disk-cache/src/cache/disk-lru-cache.js';
+import { nodePlatform } from '../../packages/disk-cache/src/platform/platform.js';
+import { seed } from '../support/property-settings.js';
+import { type Hook, SimulatedDisk } from '../support/simulated-disk/index.js';
+import { BLOB, KEYS, PACKED } from './support/operations.js';
+import { noUpkeep, openOn, pathsIn, put, simulate, stampsOf } from './support/plain-cache.js';
+import { World } from './support/world.js';
+
+const MiB = 2 ** 20;
+const REAL = { tuning: nodePlatform.tuning, maxSize: 16 * MiB };
+const ALL = Array.from({ length: 256 }, (_, i) => `k${i}`);
+const KEPT = ALL.filter((_, i) => i % 4 > 0);
+
+/** Instances on a full cache, of which every segment has then lost a quarter: work for a flush, and not before. */
+async function crowdOnWaste(world: World, count: number) {
+  const { cache, actor } = await openOn(world, { ...REAL, executor: noUpkeep });
+  for (const key of ALL) await put(cache, key, key, 64 * 1024);
+  const crowd = [];
+  while (crowd.length < count) crowd.push(await openOn(world, REAL));
+  for (const key of ALL.filter((key) => !KEPT.includes(key))) await cache.remove(key);
+  actor.process.kill();
+  return crowd;
+}
+
+async function expectReclaimed(world: World) {
+  expect(world.disk.usedBytes).toBeLessThan(15.5 * MiB);
+  const { cache } = await openOn(world, REAL);
+  expect(Object.values(await stampsOf(cache, ALL))).toEqual(KEPT);
+}
+
+/** Resolves once the process has been stopped in the middle of copying values. */
+function pauseWhileCopying({ actor }: Awaited<ReturnType<typeof openOn>>) {
+  return new Promise<void>((resolve) => {
+    actor.process.hook = ({ name, path }) => {
+      if (name !== 'write' || !path.endsWith('.segment')) return undefined;
+      actor.isPaused = true;
+      actor.process.hook = undefined;
+      resolve();
+    };
+  });
+}
+
+test.for([
+  [24, 'close'],
+  [24, 'flush'],
+  [150, 'close'],
+] as const)('%d instances that %s together stay under three times maxSize', ([count, call]) =>
+  simulate(async (world) => {
+    const crowd = await crowdOnWaste(world, count);
+    let peak = 0;
+    for (const { actor } of crowd) {
+      actor.process.hook = ({ name }) => {
+        if (name === 'write' || name === 'unlink') peak = Math.max(peak, world.disk.usedBytes);
+        return undefined;
+      };
+    }
+    await Promise.all(crowd.map(({ cache }) => cache[call]()));
+    expect(peak).toBeGreaterThan(REAL.maxSize);
+    expect(peak).toBeLessThan(3 * REAL.maxSize);
+    expect(crowd.flatMap(({ errors }) => errors)).toEqual([]);
+    await world.sleep(2000);
+    await expectReclaimed(world);
+  }),
+);
+
+test.for([
+  ['is paused', () => {}],
+  ['is killed', (_, { actor }) => actor.process.kill()],
+  ['is paused, and the clock is set back a day', (world) => world.jump(-86_400_000)],
+] as const)('when the one that is copying %s, the others finish within seconds', ([, befall]) =>
+  simulate(async (world) => {
+    const [first, ...others] = await crowdOnWaste(world, 6);
+    const paused = pauseWhileCopying(first);
+    const closing = first.cache.close();
+    await paused;
+    befall(world, first);
+    const closed = Promise.all(others.map(({ cache }) => cache.close())).then(() => 'closed');
+    expect(await Promise.race([closed, world.sleep(5000)])).toBe('closed');
+    first.actor.isPaused = false;
+    await Promise.race([closing, first.actor.process.death]);
+    await (await openOn(world, REAL)).cache.close();
+    await expectReclaimed(world);
+  }),
+);
+
+async function churn(cache: DiskLruCache, rounds: number) {
+  for (let round = 0; round < rounds; round++) {
+    for (const [i, key] of KEYS.entries()) await put(cache, key, key, i === 0 ? BLOB : PACKED);
+  }
+}
+
+/** Several times what six small entries need under the tiny tuning, and a small part of what churn writes. */
+function expectBounded(world: World) {
+  expect(pathsIn(world, '').length).toBeLessThan(25);
+  expect(world.disk.usedBytes).toBeLessThan(20_000);
+}
+
+describe.for(['.journal', '.table', '.segment', '.blob'])('one old %s that cannot be deleted', (ending) => {
+  test.for(['EPERM', 'EIO'] as const)('with %s stops no other deletion, and goes when it can', (code) =>
+    simulate(async (world) => {
+      let stubborn: string | undefined;
+      const hook: Hook = ({ name, path }) => {
+        if (name === 'unlink' && path.endsWith(ending)) stubborn ??= path;
+        return name === 'unlink' && path === stubborn ? { kind: 'fail', code } : undefined;
+      };
+      for (let run = 0; run < 3; run++) {
+        const { cache } = await openOn(world, { hook });
+        await churn(cache, 20);
+        await world.sleep(1000);
+        expectBounded(world);
+        await cache.remove('a2');
+        await cache.close();
+      }
+      expect(pathsIn(world, ending)).toContain(stubborn);
+
+      const { cache } = await openOn(world);
+      await cache.flush();
+      expect(pathsIn(world, ending)).not.toContain(stubborn);
+      expect(Object.keys(await stampsOf(cache, KEYS))).toEqual(KEYS.filter((key) => key !== 'a2'));
+    }),
+  );
+});
+
+describe.for(['POSIX', 'Windows'])('on %s', (system) => {
+  const newWorld = () => new World(seed, new SimulatedDisk({ isWindows: system === 'Windows' }));
+
+  test('a paused instance holds no more than the files it had open, and troubles nobody', () =>
+    simulate(async (world) => {
+      const sleeper = await openOn(world);
+      await churn(sleeper.cache, 5);
+      await stampsOf(sleeper.cache, KEYS);
+      await world.sleep(0);
+      sleeper.actor.isPaused = true;
+      for (let run = 0; run < 3; run++) {
+        const { cache, errors } = await openOn(world);
+        await churn(cache, 20);
+        await put(cache, 'a2', 'newer');
+        await cache.close();
+        expect(errors).toEqual([]);
+        expectBounded(world);
+      }
+      expect(world.disk.deletedOpenFiles).not.toEqual([]);
+      sleeper.actor.isPaused = false;
+      expect([await stampsOf(sleeper.cache, ['a2']), sleeper.errors]).toEqual([{ a2: 'newer' }, []]);
+    }, newWorld()));
+
+  test.for(['was just used', 'was never used'])('an idle instance that %s lets go of deleted files', (use) =>
+    simulate(async (world) => {
+      const { cache } = await openOn(world);
+      await churn(cache, 5);
+      const idle = await openOn(world);
+      if (use === 'was just used') await stampsOf(idle.cache, KEYS).then(() => put(idle.cache, 'a2'));
+      await churn(cache, 5);
+      await cache.close();
+      expect(world.disk.deletedOpenFiles).not.toEqual([]);
+      await world.sleep(2000);
+      expect(world.disk.deletedOpenFiles).toEqual([]);
+      expect([Object.keys(await stampsOf(idle.cache, KEYS)), idle.errors]).toEqual([KEYS, []]);
+    }, newWorld()),
+  );
+});
