@@ -19,10 +19,10 @@ const LATER = numbered('later', 20);
 
 async function filledCache() {
   const directory = temporaryFolder();
-  const { cache } = await openCache(directory);
+  const { cache, errors } = await openCache(directory);
   await store(cache, KEYS.slice(0, 200));
   await store(cache, KEYS.slice(200), LARGE);
-  return { directory, cache, journal: filesIn(directory, '.journal')[0] };
+  return { directory, cache, errors, journal: filesIn(directory, '.journal')[0] };
 }
 
 function flipMiddleByte(path: string) {
@@ -34,9 +34,9 @@ function flipMiddleByte(path: string) {
 describe.for(['closed', 'open'])('while the cache is %s', (state) => {
   /** Damages the journal, writes more, and gives the earlier keys that a later process finds. */
   async function survivorsOf(damage: (journal: string) => void) {
-    const { directory, cache, journal } = await filledCache();
+    const { directory, cache } = await filledCache();
     if (state === 'closed') await cache.close();
-    damage(journal);
+    damage(filesIn(directory, '.journal')[0]);
     const writer = state === 'closed' ? (await openCache(directory)).cache : cache;
     expect(await store(writer, LATER)).toEqual(LATER);
     // Opened before the writer closes, so that nothing rests on a last tidying.
@@ -49,13 +49,13 @@ describe.for(['closed', 'open'])('while the cache is %s', (state) => {
     return { survivors, allocated: allocatedBytes(directory) };
   }
 
-  test("cutting the journal's last 5 bytes costs one entry at most", async () => {
+  test("cutting the journal's last 5 bytes costs no entry", async () => {
     const { survivors } = await survivorsOf((journal) => truncateSync(journal, statSync(journal).size - 5));
-    expect(survivors.length).toBeGreaterThanOrEqual(KEYS.length - 1);
+    expect(survivors).toEqual(KEYS);
   });
 
-  test('a flipped byte in mid-journal costs one entry at most', async () => {
-    expect((await survivorsOf(flipMiddleByte)).survivors.length).toBeGreaterThanOrEqual(KEYS.length - 1);
+  test('a flipped byte in mid-journal costs no entry', async () => {
+    expect((await survivorsOf(flipMiddleByte)).survivors).toEqual(KEYS);
   });
 
   test.for([
@@ -69,29 +69,46 @@ describe.for(['closed', 'open'])('while the cache is %s', (state) => {
   });
 });
 
-test('a journal overwritten behind an open instance goes unnoticed until the next open, after which both work', async () => {
+describe.for(['flush', 'close'] as const)('%s notices a journal that was overwritten in place', (call) => {
+  test.for([
+    ['all of it', (bytes: Buffer) => bytes.fill(GARBAGE)],
+    ['its middle', (bytes: Buffer) => bytes.fill(0, bytes.length >> 2, bytes.length >> 1)],
+  ] as const)('%s, and no later write or removal is lost', async ([, overwrite]) => {
+    const { directory, cache, journal, errors } = await filledCache();
+    alter(journal, overwrite);
+    expect(await store(cache, LATER)).toEqual(LATER);
+    await cache.remove('small3');
+    await cache[call]();
+    expect(errors).toContain('ERR_DAMAGED');
+
+    const { cache: reopened } = await openCache(directory);
+    expect(await readable(reopened, ['small3', ...LATER])).toEqual(LATER);
+    await reopened.flush();
+    expect(await reopened.verify()).toMatchObject({ damaged: [], orphans: [] });
+  });
+});
+
+test('when another instance opens a journal that was overwritten in place, both go on working', async () => {
   const { directory, cache, journal } = await filledCache();
   alter(journal, (bytes) => bytes.fill(GARBAGE));
-  expect(await readable(cache, KEYS)).toEqual(KEYS);
-
   const { cache: reopened } = await openCache(directory);
   expect(await store(cache, LATER)).toEqual(LATER);
   expect(await readable(reopened, [...KEYS, ...LATER])).toEqual(LATER);
   expect(allocatedBytes(directory)).toBeLessThan(LARGE);
 });
 
-test('a flipped byte in a checkpoint costs one entry at most', async () => {
+test('a flipped byte in a row of a table costs that entry, and is reported until the table is rewritten', async () => {
   const { directory, cache } = await filledCache();
-  for (let i = 0; i < 30; i++) await cache.set('padding', '', { metadata: 'x'.repeat(60_000) });
-  await cache.remove('padding');
   await cache.close();
-  flipMiddleByte(filesIn(directory, '.checkpoint')[0]);
+  alter(filesIn(directory, '.table')[0], (bytes) => bytes.write('?', bytes.indexOf('small77')));
 
   const { cache: reopened, errors } = await openCache(directory);
-  expect(await readable(reopened, KEYS)).toHaveLength(KEYS.length - 1);
+  expect(await readable(reopened, KEYS)).toEqual(KEYS.filter((key) => key !== 'small77'));
+  expect(reopened.count).toBe(KEYS.length - 1);
   expect(errors).toEqual(['ERR_DAMAGED']);
   await reopened.close();
-  expect((await openCache(directory)).errors).toEqual([]);
+  const last = await openCache(directory);
+  expect([(await readable(last.cache, KEYS)).length, last.errors]).toEqual([KEYS.length - 1, []]);
 });
 
 const VALUE_DAMAGES = {

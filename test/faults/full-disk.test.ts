@@ -1,8 +1,9 @@
-import { appendFileSync, cpSync, rmSync, statSync } from 'node:fs';
+import { appendFileSync, cpSync, existsSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { DiskLruCache } from '@larder/disk-cache';
 import { expect, type TestContext, test } from 'vitest';
 import { smallDisk } from '../support/small-disk.js';
+import { stampOf } from '../support/stamped-value.mjs';
 import { temporaryFolder } from '../support/temporary-folder.js';
 import { filesIn, LARGE, numbered, openCache, readable, store } from './support/folder.js';
 
@@ -125,6 +126,21 @@ test('a read-only cache serves reads, refuses changes, and takes them again once
   await cache.flush();
   expect(await readable(await openCopy(directory), ['small0', 'small1', 'new'])).toEqual(['small0', 'new']);
 });
+
+test.for(['small7', 'large2'])(
+  'a read-only cache gives a lease of %s, and releasing it harms nothing',
+  async (key, context) => {
+    const { directory, remount } = await diskWithCache(context);
+    remount('ro');
+    const { cache } = await openCache(directory);
+    const [first, second] = [await cache.lease(key), await cache.lease(key)];
+    await first?.release();
+    const path = second?.path as string;
+    expect(stampOf(readFileSync(path))).toBe(key);
+    await second?.release();
+    expect([!path.startsWith(directory) && existsSync(path), await readable(cache, [key])]).toEqual([false, [key]]);
+  },
+);
 
 test('a read-only directory without a cache gives a stub', async (context) => {
   const { folder, remount } = smallDisk(context, DISK_SIZE);

@@ -16,6 +16,7 @@ import { enterLog, observe } from './support/worker-log.js';
 const KEYS = [...numbered('a', 8), ...numbered('b', 8)];
 const ROUNDS_PER_DIRECTORY = 4;
 const origin = process.hrtime.bigint();
+const policyOf = (worker: number) => (worker % 2 ? 'scan-resistant' : 'lru');
 const now = () => Number(process.hrtime.bigint() - origin);
 
 function startWorker(name: string, options: object) {
@@ -32,9 +33,9 @@ function startWorker(name: string, options: object) {
   return { ...worker, logPath, makesProgress };
 }
 
-/** Four workers. One sleeps through compactions, each is stopped for a moment, and all are killed one by one. */
+/** Four workers, two of each policy. One sleeps through compactions, each is stopped for a moment, and all are killed one by one. */
 async function playRound(history: History, name: string, options: { directory: string }, waits: number[]) {
-  const workers = waits.map((_, index) => startWorker(`${name}w${index}`, options));
+  const workers = waits.map((_, index) => startWorker(`${name}w${index}`, { ...options, policy: policyOf(index) }));
   await Promise.all(workers.map((worker) => worker.makesProgress()));
   for (const { child } of workers) child.stdin.write('go');
 
@@ -90,6 +91,18 @@ describe.skipIf(process.platform === 'win32')('real processes', () => {
       }
     },
   );
+
+  test('four that increment one counter, through compaction and reclaim, lose no increment', {
+    timeout: scaled(60_000) + 60_000,
+  }, async () => {
+    const [directory, count] = [temporaryFolder(), scaled(250)];
+    const counters = [0, 1, 2, 3].map(() => startChild('counter.mjs', { directory, count }));
+    await until('all have opened the cache', () => counters.every(({ output }) => output() !== ''));
+    for (const { child } of counters) child.stdin.end();
+    expect(await Promise.all(counters.map(({ ended }) => ended))).toEqual([0, 0, 0, 0]);
+    expect(Number(await (await openCache(directory)).cache.read('counter'))).toBe(4 * count);
+    expect(generationOf(directory)).toBeGreaterThan(5);
+  });
 
   test('one that slept through several compactions reads what is new, and its writes are kept', async () => {
     const directory = temporaryFolder();

@@ -60,11 +60,12 @@ test("the user's own files survive clear, verify and destroy, in the cache's fol
   const inside = [
     'notes.txt',
     'journal/1.journal',
+    'tables/1.table',
     'values/photo.blob',
     'values/0123456789ab.blob.bak',
     'leases/flat.lease',
   ];
-  const own = ['journal', 'sub/0123456789ab.blob', ...inside.map((name) => `larder-format-1/${name}`)].map((name) =>
+  const own = ['journal', 'sub/0123456789ab.blob', ...inside.map((name) => `larder-format-2/${name}`)].map((name) =>
     join(directory, name),
   );
   for (const path of own) {

@@ -51,7 +51,7 @@ export function allocatedBytes(directory: string) {
 /** The number of the newest journal, which each compaction raises. */
 export function generationOf(directory: string) {
   return Math.max(
-    ...readdirSync(join(directory, 'larder-format-1', 'journal')).map((name) => Number.parseInt(name, 10)),
+    ...readdirSync(join(directory, 'larder-format-2', 'journal')).map((name) => Number.parseInt(name, 10)),
   );
 }
 

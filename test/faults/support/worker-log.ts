@@ -4,7 +4,7 @@ import type { History, Span } from '../../support/history.js';
 
 interface Call extends Span {
   id: string;
-  kind: 'write' | 'read' | 'remove' | 'clear' | 'flush';
+  kind: 'write' | 'add' | 'update' | 'take' | 'read' | 'remove' | 'clear' | 'flush';
   key: string;
   prefix?: string;
   length: number;
@@ -40,15 +40,28 @@ export function enterLog(history: History, path: string, keys: string[], diedBy:
   const calls = callsIn(path, diedBy);
   for (const call of calls) {
     const { id, kind, key, length, start, end, answer, isAnswered } = call;
+    const change = { key, start, end, isCertain: isAnswered };
+    const version = { id, length, written: call };
     if (kind === 'read' && isAnswered) observe(history, key, call, answer as string | null);
+    if (kind === 'take' && answer === null) observe(history, key, call, null);
+    else if (kind === 'take') history.add({ ...change, basis: answer as string | undefined });
+    if (kind === 'add' && answer === false) {
+      history.observe({ key, start, end, fits: () => true, isWhole: false, description: 'an add found an entry' });
+    } else if (kind === 'add') {
+      history.add({ ...change, version, basis: null });
+    }
+    if (kind === 'update') {
+      assert.notEqual(answer, false, `${id} was refused for no reason`);
+      history.add({ ...change, version, basis: answer as string | null | undefined });
+    }
     if (kind === 'write' && answer === false) {
       const wasVoided = calls.some((other) => removes(other, key) && other.start < end && other.end > start);
       assert.ok(wasVoided, `${id} was refused for no reason`);
     } else if (kind === 'write') {
-      history.add({ key, start, end, version: { id, length, written: call }, isCertain: isAnswered });
+      history.add({ ...change, version });
     }
     for (const removed of keys.filter((each) => removes(call, each))) {
-      history.add({ key: removed, start, end, isCertain: isAnswered });
+      history.add({ ...change, key: removed });
     }
   }
   return calls.filter(({ isAnswered }) => isAnswered).length;

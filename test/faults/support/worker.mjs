@@ -32,12 +32,27 @@ async function read(key, asStream) {
   return bytes ? (stampOf(bytes) ?? 'bytes that nobody wrote') : null;
 }
 
+/** Answers with the stamp of the value that it replaced, or `null` for none. */
+async function update(key, bytes) {
+  let basis;
+  const change = (old) => {
+    basis = old ? stampOf(old) : null;
+    return bytes;
+  };
+  return (await cache.update(key, change)) && basis;
+}
+
+const take = (key) => cache.take(key).then((bytes) => (bytes ? (stampOf(bytes) ?? 'bytes that nobody wrote') : null));
+
 function choose(id, mayEdit) {
   const [dice, keyDice, lengthDice] = createHash('md5').update(`${seed} ${id}`).digest();
   const key = keys[keyDice % keys.length];
   const length = lengthDice < 3 ? 600_000 : lengthDice < 40 ? 200 + lengthDice : 40 + (lengthDice % 80);
   if (dice < 30 && mayEdit) return [{ kind: 'write', key, length }, () => commit(key, stampedValue(id, length))];
-  if (dice < 130) return [{ kind: 'write', key, length }, () => cache.set(key, stampedValue(id, length))];
+  if (dice < 100) return [{ kind: 'write', key, length }, () => cache.set(key, stampedValue(id, length))];
+  if (dice < 115) return [{ kind: 'add', key, length }, () => cache.add(key, stampedValue(id, length))];
+  if (dice < 140) return [{ kind: 'update', key, length }, () => update(key, stampedValue(id, length))];
+  if (dice < 150) return [{ kind: 'take', key }, () => take(key)];
   if (dice < 235) return [{ kind: 'read', key }, () => read(key, dice % 4 === 0)];
   if (dice < 251) return [{ kind: 'remove', key }, () => cache.remove(key)];
   if (dice < 253) return [{ kind: 'clear', prefix: key[0] }, () => cache.clear({ prefix: key[0] })];
