@@ -6,6 +6,8 @@ import { type FinishedValue, isPacked } from './staged-value.js';
 
 /** How writers wait for upkeep. */
 export interface BackPressure {
+  /** False where this instance may not change the cache as it is, so that waiting would never make room. */
+  readonly canTrim: boolean;
   /** Resolves after the next trim, and rejects if it failed. */
   trimmed(): Promise<void>;
   /** A promise to await if upkeep has fallen far behind. */
@@ -98,7 +100,7 @@ export class WriteQueue {
         const catchingUp = next.type === 'put' && backPressure.caughtUp();
         if (catchingUp) await catchingUp;
         if (!this.#needsNoPoll(next) && !journal.poll()) await journal.catchUp();
-        const count = catalog.isOwnVersion ? admissibleCount(catalog.index, settings, queue) : 1;
+        const count = backPressure.canTrim ? admissibleCount(catalog.index, settings, queue) : 1;
         await (count > 0 ? this.#batchWriter.write(this.#take(count)) : backPressure.trimmed());
       } catch (error) {
         await this.#batchWriter.fail(this.#take(1), error);

@@ -57,6 +57,10 @@ export class Upkeep implements BackPressure {
     return this.#request(goal).ended;
   }
 
+  get canTrim(): boolean {
+    return this.#chores.mayRun;
+  }
+
   async trimmed(): Promise<void> {
     const { trim } = this.#chores;
     await (this.#passes[0] ?? this.#request('background')).started;
