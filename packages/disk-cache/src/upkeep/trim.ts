@@ -40,7 +40,10 @@ export class Trim implements Chore {
       if (batch.length > 0) await catalog.evict(batch);
       // Looking again after a pause would never end beside a busy writer.
       if (!this.#hasExcess()) break;
-      if (batch.length === 0 && !catalog.index.needsRecount) throw new Error('its totals do not match its entries.');
+      // An entry may have expired since the victims were picked, but no limit can have been passed.
+      if (batch.length === 0 && this.#isPastLimit() && !catalog.index.needsRecount) {
+        throw new Error('its totals do not match its entries.');
+      }
       await pacer.pause();
       await this.#parts.betweenBatches();
       if (!journal.poll()) await journal.catchUp();
@@ -48,11 +51,15 @@ export class Trim implements Chore {
     return true;
   }
 
+  #isPastLimit(): boolean {
+    const { settings, catalog } = this.#parts;
+    return catalog.index.size > settings.maxSize || catalog.index.count > maxCount(settings);
+  }
+
   #hasExcess(): boolean {
-    const { settings, catalog, clock } = this.#parts;
-    const { index } = catalog;
-    if (index.size > settings.maxSize || index.count > maxCount(settings)) return true;
-    const { soonestExpiry } = index.rows;
+    const { catalog, clock } = this.#parts;
+    if (this.#isPastLimit()) return true;
+    const { soonestExpiry } = catalog.index.rows;
     return soonestExpiry !== Infinity && soonestExpiry <= clock.now();
   }
 
