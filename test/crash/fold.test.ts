@@ -60,7 +60,10 @@ function* recordsOf(
     yield { type: 'put', key, file, offset, length, createdAt: 3, expiresAt, ...labels, checksums: [length], expected };
   }
   if (kind === 'remove') yield { type: 'remove', key };
-  if (kind === 'drop') yield { type: 'drop', key, ...seen, leavesGhost: pick([true, true, false]) };
+  if (kind === 'drop') {
+    const ifExpiresAt = old.expiresAt === Infinity ? undefined : pick([undefined, old.expiresAt, 5]);
+    yield { type: 'drop', key, ...seen, leavesGhost: pick([true, true, false]), ifExpiresAt };
+  }
   if (kind === 'move') yield { type: 'move', key, ...seen, toFile: file, toOffset: offset, length: old.length };
   if (kind === 'touch') yield { type: 'touch', keys: [key, pick(keys)] };
   if (kind === 'renew') yield { type: 'renew', key, at: world.random(1000), expiresAt };

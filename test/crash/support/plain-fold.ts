@@ -21,6 +21,7 @@ export class PlainFold {
       case 'remove':
         return entries.delete(record.key);
       case 'drop':
+        if (record.ifExpiresAt !== undefined && record.ifExpiresAt !== old?.expiresAt) return false;
         return isAt(record) && entries.delete(record.key);
       case 'move':
         if (!old || !isAt(record) || openFiles.get(record.toFile) !== 'segment') return false;

@@ -47,7 +47,7 @@ export const records = fc.oneof(
   { weight: 6, arbitrary: put },
   { weight: 4, arbitrary: claim },
   fc.record({ type: one('remove'), key }),
-  fc.record({ type: one('drop'), ...version, leavesGhost: fc.boolean() }),
+  fc.record({ type: one('drop'), ...version, leavesGhost: fc.boolean(), ifExpiresAt: one(undefined, 1, 2 ** 52) }),
   fc.record({ type: one('move'), ...version, toFile: file, toOffset: number, length }),
   fc.record({ type: one('touch'), keys: fc.array(key) }),
   fc.record({ type: one('clear') }),

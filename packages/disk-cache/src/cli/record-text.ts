@@ -40,7 +40,7 @@ function detailsOf(record: JournalRecord): string {
     case 'remove':
       return showKey(record.key);
     case 'drop':
-      return `${showKey(record.key)}  if at ${place(record)}`;
+      return `${showKey(record.key)}  if at ${place(record)}${record.ifExpiresAt ? ' and not renewed' : ''}`;
     case 'move':
       return `${showKey(record.key)}  from ${place(record)} to ${place({ file: record.toFile, offset: record.toOffset })}`;
     case 'touch':

@@ -1,6 +1,7 @@
 import type { Steps } from '../platform/pacer.js';
 import {
   BLOCK_SIZE,
+  type DropRecord,
   type Entry,
   type Expectation,
   entrySize,
@@ -154,7 +155,7 @@ export class CacheIndex implements Candidates {
       case 'remove':
         return this.#remove(this.rows.find(record.key));
       case 'drop':
-        return this.#drop(record, record.leavesGhost);
+        return this.#drop(record);
       case 'move':
         return this.#move(record);
       case 'touch':
@@ -253,11 +254,12 @@ export class CacheIndex implements Candidates {
     this.#replace(row, { rank: rankAfterUse(row, this.clock, this.count), use: ++this.clock, hash: row.hash, entry });
   }
 
-  #drop(version: Version, leavesGhost: boolean): boolean {
-    const row = this.rows.find(version.key);
-    if (!row || !isSameVersion(row.entry, version)) return false;
+  #drop(drop: DropRecord): boolean {
+    const row = this.rows.find(drop.key);
+    if (!row || !isSameVersion(row.entry, drop)) return false;
+    if (drop.ifExpiresAt !== undefined && drop.ifExpiresAt !== row.entry.expiresAt) return false;
     this.#remove(row);
-    if (!leavesGhost) return true;
+    if (!drop.leavesGhost) return true;
     const ghost = ghostOf(this.policy, row);
     // Another key with the same hash may have left one.
     this.#replace(this.rows.findGhost(row.hash), ghost);

@@ -47,6 +47,7 @@ export class RecordDecoder {
           file: this.#number(),
           offset: this.#number(),
           leavesGhost: this.#optional() === 1,
+          ifExpiresAt: this.#optional() || undefined,
         };
       case TYPE_CODES.move:
         return {
@@ -108,7 +109,7 @@ export class RecordDecoder {
     return items;
   }
 
-  /** A last field that format 1 does not have. */
+  /** A last field that a record may lack, as format 1's do. */
   #optional(): number {
     return this.#at < this.#end ? this.#number() : 0;
   }

@@ -118,6 +118,7 @@ export class RecordEncoder {
       case 'drop':
         this.#version(record);
         this.#number(record.leavesGhost ? 1 : 0);
+        if (record.ifExpiresAt !== undefined) this.#number(record.ifExpiresAt);
         break;
       case 'move':
         this.#version(record);

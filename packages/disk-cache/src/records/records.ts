@@ -47,6 +47,13 @@ export interface PutRecord extends Entry {
   readonly expected: Expectation | undefined;
 }
 
+export interface DropRecord extends Version {
+  readonly type: 'drop';
+  readonly leavesGhost: boolean;
+  /** For an entry that goes because it has expired. A renewal keeps its version, and must make the drop void. */
+  readonly ifExpiresAt?: number | undefined;
+}
+
 export interface MoveRecord extends Version {
   readonly type: 'move';
   readonly toFile: number;
@@ -79,7 +86,7 @@ export interface ClaimRecord {
 export type JournalRecord =
   | PutRecord
   | { readonly type: 'remove'; readonly key: string }
-  | ({ readonly type: 'drop'; readonly leavesGhost: boolean } & Version)
+  | DropRecord
   | MoveRecord
   | { readonly type: 'touch'; readonly keys: readonly string[] }
   | { readonly type: 'clear' }
@@ -122,8 +129,8 @@ export function packedLength(length: number): number {
   return length || 1;
 }
 
-export function dropRecord({ key, file, offset }: Version, leavesGhost = false): JournalRecord {
-  return { type: 'drop', key, file, offset, leavesGhost };
+export function dropRecord({ key, file, offset }: Version, leavesGhost = false, ifExpiresAt?: number): DropRecord {
+  return { type: 'drop', key, file, offset, leavesGhost, ifExpiresAt };
 }
 
 /** A wall-clock time as a record holds it. */

@@ -107,7 +107,11 @@ export class Catalog {
     const { settings, reporter } = this.#parts;
     const keepsGhosts = settings.policy === 'scan-resistant';
     const outcomes = await this.#journal.append(
-      victims.map(([entry, reason]) => dropRecord(entry, keepsGhosts && (reason === 'size' || reason === 'count'))),
+      victims.map(([entry, reason]) =>
+        reason === 'expired'
+          ? dropRecord(entry, false, entry.expiresAt)
+          : dropRecord(entry, keepsGhosts && (reason === 'size' || reason === 'count')),
+      ),
     );
     victims.forEach(([{ key, length }, reason], i) => {
       if (outcomes[i]) reporter.evicted({ key, size: length, reason });
