@@ -35,7 +35,7 @@ import { Rows } from './rows.js';
 import { Snapshot } from './snapshot.js';
 import { type ValueFile, ValueFiles, type ValueFilesState } from './value-files.js';
 
-/** Ghosts forgotten with each new one, so that a cache that has shrunk sheds them gradually. */
+/** Ghosts of each rank forgotten as an entry leaves, so that they dwindle with a cache that shrinks. */
 const GHOSTS_SHED_AT_ONCE = 4;
 
 /** A key that is in the overlay already needs no lookup in the tables. */
@@ -153,7 +153,7 @@ export class CacheIndex implements Candidates {
       case 'put':
         return this.#put(record);
       case 'remove':
-        return this.#remove(this.rows.find(record.key));
+        return this.#leave(this.rows.find(record.key), false);
       case 'drop':
         return this.#drop(record);
       case 'move':
@@ -258,15 +258,23 @@ export class CacheIndex implements Candidates {
     const row = this.rows.find(drop.key);
     if (!row || !isSameVersion(row.entry, drop)) return false;
     if (drop.ifExpiresAt !== undefined && drop.ifExpiresAt !== row.entry.expiresAt) return false;
+    return this.#leave(row, drop.leavesGhost);
+  }
+
+  #leave(row: EntryRow | undefined, leavesGhost: boolean): boolean {
+    if (!row) return false;
     this.#remove(row);
-    if (!drop.leavesGhost) return true;
-    const ghost = ghostOf(this.policy, row);
     // Another key with the same hash may have left one.
-    this.#replace(this.rows.findGhost(row.hash), ghost);
-    for (let i = 0; i < GHOSTS_SHED_AT_ONCE && this.#rowsOfRank(ghost.rank) > maxGhosts(ghost.rank, this.count); i++) {
-      this.#remove(this.cursor(ghost.rank).row());
-    }
+    if (leavesGhost) this.#replace(this.rows.findGhost(row.hash), ghostOf(this.policy, row));
+    this.#shedGhosts(PROBATION_GHOST);
+    this.#shedGhosts(MAIN_GHOST);
     return true;
+  }
+
+  #shedGhosts(rank: number): void {
+    for (let i = 0; i < GHOSTS_SHED_AT_ONCE && this.#rowsOfRank(rank) > maxGhosts(rank, this.count); i++) {
+      this.#remove(this.cursor(rank).row());
+    }
   }
 
   #move(move: MoveRecord): boolean {
