@@ -140,8 +140,11 @@ export class Journal {
   /**
    * Appends in one write, and gives whether each record took effect. Records that landed behind a seal or were torn
    * are written again. If it rejects, any first part of the records may have taken effect.
+   *
+   * Records that speak of files just written give the `replacements` from before that. They then go to no other
+   * cache that has taken the folder's place: a copy would accept them, and lack the files.
    */
-  async append(records: readonly JournalRecord[]): Promise<boolean[]> {
+  async append(records: readonly JournalRecord[], replacements?: number): Promise<boolean[]> {
     this.#wasUsed = true;
     if (!this.#lock.tryAcquire()) await this.#lock.acquire();
     try {
@@ -150,7 +153,7 @@ export class Journal {
       for (let attempt = 0, fruitless = 0; outcomes.length < all.length; attempt++) {
         if (!this.#canWrite()) await this.#recover('append');
         const { replay } = this;
-        if (!replay) return records.map(() => false);
+        if (!replay || this.replacements !== (replacements ?? this.replacements)) return records.map(() => false);
         const landed = outcomes.length;
         const reading = this.#write(replay, landed === 0 ? all : all.slice(landed), outcomes);
         if (reading) await reading;
@@ -181,7 +184,7 @@ export class Journal {
       const outcomes: boolean[] = [];
       await this.#write(replay, [{ type: 'seal', nextId, at: recordedTime(this.#disk.clock.now()) }], outcomes);
       const isWon = outcomes.length > 0 && !replay.isSuperseded && !index.needsRecount;
-      return isWon ? { state: index.save(), snapshot: index.snapshot() } : undefined;
+      return isWon ? { state: index.save(), snapshot: index.snapshot(), replacements } : undefined;
     });
   }
 
@@ -349,6 +352,7 @@ export class Journal {
 export interface SealedState {
   readonly state: IndexState;
   readonly snapshot: Snapshot;
+  readonly replacements: number;
 }
 
 /** Whether `later` goes on from `earlier`, as opposed to being some other cache at the same path. */

@@ -76,8 +76,9 @@ export class BatchWriter {
         const placement = values.length > 0 ? segment.write(values) : undefined;
         const hidden = this.#removalsOfHiddenEntries(pending);
         if (placement && settings.survivesPowerLoss) await segment.sync();
-        const outcomes = await journal.append(recordsOf(pending, placement, expected, recordedTime(disk.clock.now())));
-        // The values went into the folder that was there before, even if its copy took the records.
+        const records = recordsOf(pending, placement, expected, recordedTime(disk.clock.now()));
+        const outcomes = await journal.append(records, placement && replacements);
+        // The values went into the folder that was there before.
         if (journal.replacements !== replacements && placement) continue;
         pending = this.#takeOutcomes(pending, outcomes);
         for (const removal of hidden) removal.result = false;

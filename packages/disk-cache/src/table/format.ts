@@ -65,6 +65,10 @@ export class Sections {
   }
 }
 
+export function tableSize(shape: TableShape): number {
+  return shape.rowBytes + 2 * new Sections(shape).bytes;
+}
+
 /** The seed is the cache's own, so that nobody can choose keys that share a bucket. */
 export function hashKey(key: string, seed: number): number {
   let hash = seed | 0;

@@ -4,7 +4,15 @@ import { RecordDecoder } from '../records/record-decoder.js';
 import type { RecordEncoder } from '../records/record-encoder.js';
 import { isIntact } from '../records/record-scanner.js';
 import { type Entry, HEADER_SIZE } from '../records/records.js';
-import { PAGE_SIZE, pageChecksum, Sections, swapToLittleEndian, type TableShape, WORDS_PER_PAGE } from './format.js';
+import {
+  PAGE_SIZE,
+  pageChecksum,
+  Sections,
+  swapToLittleEndian,
+  type TableShape,
+  tableSize,
+  WORDS_PER_PAGE,
+} from './format.js';
 import type { PageCache, PageMap } from './page-cache.js';
 
 const decoder = new RecordDecoder();
@@ -37,7 +45,7 @@ export class TableFile {
     this.#onDamage = onDamage;
     this.shape = shape;
     this.sections = new Sections(shape);
-    this.size = shape.rowBytes + 2 * this.sections.bytes;
+    this.size = tableSize(shape);
     this.path = disk.layout.table(shape);
     this.#directoryFrames = new Int32Array(Math.ceil(this.sections.bytes / PAGE_SIZE));
     this.#rowFrames = new Int32Array(Math.ceil(shape.rowBytes / PAGE_SIZE));

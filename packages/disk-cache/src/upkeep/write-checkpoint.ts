@@ -3,7 +3,7 @@ import type { Journal, SealedState } from '../journal/journal.js';
 import { type Disk, forEachFile, settleAll } from '../platform/disk.js';
 import type { Generation } from '../platform/layout.js';
 import type { Pacer } from '../platform/pacer.js';
-import { RANKS } from '../table/format.js';
+import { RANKS, tableSize } from '../table/format.js';
 import { writeTables } from '../table/write-tables.js';
 import { planMerge } from './merge-plan.js';
 
@@ -29,9 +29,11 @@ export async function writeCheckpoint(
       throw error;
     },
   );
-  // If this rejects the record may have landed all the same, so the files stay.
-  const outcomes = checkpoint && (await journal.append([{ type: 'checkpoint', state: JSON.stringify(checkpoint) }]));
-  if (!outcomes?.[0]) await deleteFiles();
+  // If this rejects the record may have landed all the same, so the files stay. A copy of the folder may have it too.
+  const { replacements } = sealed;
+  const outcomes =
+    checkpoint && (await journal.append([{ type: 'checkpoint', state: JSON.stringify(checkpoint) }], replacements));
+  if (!outcomes?.[0] && journal.replacements === replacements) await deleteFiles();
   return outcomes?.[0] === true;
 }
 
@@ -63,11 +65,19 @@ async function writeFiles(
     ...(dead.bytes.length > 0 ? [disk.writeWhole(disk.layout.deadRows(generation), dead.bytes)] : []),
   ]);
   if (paths.length > 0) await disk.syncFolder(disk.layout.tables);
-  if (snapshot.tables.some(({ file }) => file.isLost)) return undefined;
+  const written = (await writing).reverse();
+  // A file that was moved while it was being written has taken the rest of its bytes with it.
+  const isWhole = (path: string, size: number): boolean => size === 0 || disk.statSync(path)?.size === size;
+  const areInPlace = await disk.retrying(
+    () =>
+      isWhole(disk.layout.deadRows(generation), dead.bytes.length) &&
+      written.every((table) => isWhole(disk.layout.table(table), tableSize(table))),
+  );
+  if (!areInPlace || snapshot.tables.some(({ file }) => file.isLost)) return undefined;
   return {
     ...state,
     generation,
-    tables: [...(await writing).reverse(), ...kept.map(saveTable)],
+    tables: [...written, ...kept.map(saveTable)],
     deadChecksum: dead.checksum,
   };
 }
