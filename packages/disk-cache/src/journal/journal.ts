@@ -313,7 +313,10 @@ export class Journal {
       if (!old?.isSuperseded) refuseNewerFormat(this.#disk);
       this.#adopt(yield* load(this.#context));
     }
-    if (this.index.needsRecount) yield* this.index.recount();
+    if (this.replay && this.index.needsRecount) {
+      yield* this.index.recount();
+      this.replay.hasLostRows = true;
+    }
     this.#looks++;
   }
 

@@ -37,6 +37,8 @@ export class Replay {
   hasDamage = false;
   /** Files that a new process would need have gone while this one had them. Only it can still write them again. */
   hasLostFiles = false;
+  /** Another process may still have those rows in memory, and judge conditions by them, until the next checkpoint. */
+  hasLostRows = false;
   readonly #context: ReplayContext;
   #sealedBytes = 0;
   /** Collects the results of an append as its records are read back. */

@@ -40,7 +40,8 @@ export class Compaction implements Chore {
     const { replay } = journal;
     const base = replay?.base;
     if (!base) return false;
-    const hasWork = this.#hasLongTail(1) || this.#hasDeadRows(goal) || replay.hasLostFiles || base.start === 'format 1';
+    const needsNewBase = replay.hasLostFiles || replay.hasLostRows || base.start === 'format 1';
+    const hasWork = needsNewBase || this.#hasLongTail(1) || this.#hasDeadRows(goal);
     if (!isOccasional(goal)) return hasWork && (turn.seemsFree || this.isOverdue);
     if (hasWork || replay.isDamaged || (isThorough(goal) && this.#isPastBound())) return true;
     // The next process to open the cache has to apply the whole tail.
