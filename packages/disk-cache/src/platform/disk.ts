@@ -225,6 +225,13 @@ export class Disk {
     }
   }
 
+  /** Where a value file is. A migration that could not finish may have moved some of them. */
+  locate(file: Parameters<Layout['valueFile']>[0]): string {
+    const { layout } = this;
+    const path = layout.valueFile(file);
+    return layout.valuesInUse === layout.values || this.statSync(path) ? path : layout.valueFile(file, layout.values);
+  }
+
   /** A folder that is gone is empty. */
   async list(folder: string): Promise<string[]> {
     return (await this.retrying(() => this.fs.list(folder)).catch(ignoreMissing)) ?? [];

@@ -77,8 +77,8 @@ export class Layout implements Folders {
     return `${this.tables}${sep}${number}-${hex(id)}.dead`;
   }
 
-  valueFile({ id, kind }: { readonly id: number; readonly kind: ValueFileKind }): string {
-    return `${this.valuesInUse}${sep}${hex(id)}.${kind}`;
+  valueFile({ id, kind }: { readonly id: number; readonly kind: ValueFileKind }, folder = this.valuesInUse): string {
+    return `${folder}${sep}${hex(id)}.${kind}`;
   }
 
   lease(owner: string, createdAt: number, id: number, folder: string = this.leases): string {

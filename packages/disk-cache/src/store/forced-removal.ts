@@ -59,7 +59,7 @@ export class ForcedRemoval {
     }
     try {
       // Whatever the durability: another process's flush would not know that these files have changed.
-      await disk.syncFolder(disk.layout.valuesInUse);
+      for (const folder of new Set([disk.layout.valuesInUse, disk.layout.values])) await disk.syncFolder(folder);
       // The index may have been behind, and the key's value somewhere else.
       await journal.catchUp();
       await catalog.syncIfAsked();
@@ -82,7 +82,7 @@ export class ForcedRemoval {
   async #invalidate(entries: Entry[]): Promise<boolean> {
     const { disk, catalog } = this.#parts;
     const file = catalog.index.files.fileOf(entries[0] as Entry);
-    const path = disk.layout.valueFile(file);
+    const path = disk.locate(file);
     if (file.kind === 'segment' && (await this.#invertFirstBytes(entries, path))) return true;
     await disk.remove(path);
     // Another process may have a deleted segment open for a moment yet.

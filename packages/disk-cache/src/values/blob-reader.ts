@@ -29,7 +29,7 @@ export class BlobReader {
   }
 
   pathOf(entry: Entry): string {
-    return this.#disk.layout.valueFile({ id: entry.file, kind: 'blob' });
+    return this.#disk.locate({ id: entry.file, kind: 'blob' });
   }
 
   readAll(entry: Entry): Promise<Buffer | undefined> {

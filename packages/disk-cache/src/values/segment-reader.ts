@@ -53,7 +53,7 @@ export class SegmentReader {
       this.#descriptors.delete(oldest);
       this.#disk.closeSync(fd);
     }
-    const fd = this.#disk.openToRead(this.#disk.layout.valueFile({ id, kind: 'segment' }));
+    const fd = this.#disk.openToRead(this.#disk.locate({ id, kind: 'segment' }));
     if (fd !== undefined) this.#descriptors.set(id, fd);
     return fd;
   }
