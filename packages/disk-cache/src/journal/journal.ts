@@ -229,7 +229,7 @@ export class Journal {
 
   /** Closes every file until the next call, and gives whether it did. One that has gone must be written again first. */
   rest(): boolean {
-    if (!this.#lock.isFree) return false;
+    if (!this.#lock.isFree || this.#context.tableFiles.isShared) return false;
     try {
       if (this.replay?.file.isOpen && !this.replay.hasLostFiles && this.replay.findMissingFiles().length > 0)
         return false;

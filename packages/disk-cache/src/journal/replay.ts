@@ -189,7 +189,7 @@ export class Replay {
       this.#isUnusable = true;
       this.file.close();
     }
-    for (const { file } of this.tables) this.#context.tableFiles.rest(file);
+    for (const { file } of this.tables) file.close();
   }
 
   close(): void {

@@ -37,9 +37,9 @@ export class TableFiles {
     file.dispose();
   }
 
-  /** Closes the file until it is next needed, unless a snapshot is reading it too. */
-  rest(file: TableFile): void {
-    if (this.#users.get(file) === 1) file.close();
+  /** Whether a snapshot is reading one of the index's files, which must then stay open. */
+  get isShared(): boolean {
+    return [...this.#users.values()].some((users) => users > 1);
   }
 
   close(): void {
