@@ -57,3 +57,20 @@ test('an add of a new key is stored', async () => {
   });
   for (const stamps of results) expect(stamps).toEqual({ a: 'a', b: 'b', c: 'c' });
 });
+
+test('a large value whose file was swapped for an earlier copy is not acknowledged', () =>
+  simulate(async (world) => {
+    const { cache, errors } = await openOn(world);
+    const piece = Buffer.alloc(300_000, 1);
+    const user = world.disk.spawn();
+    async function* pieces() {
+      yield piece;
+      copyTree(user, DIRECTORY, '/copy');
+      yield piece;
+      user.rename(DIRECTORY, '/aside');
+      user.rename('/copy', DIRECTORY);
+      yield piece;
+    }
+    expect(await cache.set('large', pieces())).toBe(false);
+    expect([await cache.has('large'), errors.length > 0]).toEqual([false, true]);
+  }));

@@ -167,6 +167,10 @@ export class StagedValue {
         this.#file = await catalog.claim('blob');
       }
       await disk.withFile(this.#path(), this.#written === 0 ? 'create' : 'update', async (fd) => {
+        // Writing on would leave a hole, in a file that ends up with the right size.
+        if (this.#written > 0 && disk.fs.fstatSync(fd).size !== this.#written) {
+          throw new LarderError('ERR_DISK', "A value's file was cut or replaced before its commit.");
+        }
         for (let at = 0; at < bytes.length && !this.#isDead; at += MAX_WRITE) {
           const piece = bytes.subarray(at, at + MAX_WRITE);
           // The checksums are taken while the thread pool writes.
