@@ -1,12 +1,12 @@
 // Compares the requests a second for a cached page, between Larder and Next's own file cache, in one run.
 // Requests accept gzip, as a browser's do, unless --no-gzip is given.
-import { existsSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { Agent, get } from 'node:http';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { install } from './frameworks.mjs';
 import { buildNext, startNext } from './servers.mjs';
-import { scratchFolder } from './tools.mjs';
+import { root, scratchFolder } from './tools.mjs';
 
 const PATH = '/items/measured';
 const CONNECTIONS = 8;
@@ -26,8 +26,11 @@ const headers = values['no-gzip'] ? {} : { 'accept-encoding': 'gzip' };
 
 const folder = install('next-16');
 const cacheFolder = scratchFolder();
-// The handlers are loaded at run time, so the build of an earlier run will do.
-if (!existsSync(join(folder, '.next', 'BUILD_ID'))) await buildNext(folder, { CACHE_DIR: cacheFolder });
+// The handlers are loaded at run time, so an earlier build will do unless the example has changed.
+const example = join(root, 'examples', 'next');
+const timeOf = (...path) => statSync(join(...path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+const editedAt = Math.max(...readdirSync(example, { recursive: true }).map((name) => timeOf(example, name)));
+if (timeOf(folder, '.next', 'BUILD_ID') < editedAt) await buildNext(folder, { CACHE_DIR: cacheFolder });
 
 const mapHandler = join(folder, 'cache', 'map-handler.mjs');
 writeFileSync(mapHandler, MAP_HANDLER);
@@ -45,7 +48,11 @@ try {
     await (await fetch(contender.server.url + PATH)).text();
     if (existsSync(ownFiles) !== Boolean(contender.writesFiles)) throw new Error(`${contender.name} is not in use.`);
   }
-  for (const { server } of contenders) await rateOf(server, WARM_UP);
+  for (const { server } of contenders) {
+    // The check above deleted the page of those that keep it in files.
+    await (await fetch(server.url + PATH)).text();
+    await rateOf(server, WARM_UP);
+  }
   // Short turns, in changing order, spread the machine's moods over all.
   for (let round = 0; round < ROUNDS; round++) {
     for (const { server, rates } of round % 2 ? contenders.toReversed() : contenders) {

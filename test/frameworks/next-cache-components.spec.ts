@@ -83,3 +83,14 @@ test("the handler for 'use cache' fits Next's type", async () => {
   const tsc = join(root, 'node_modules', 'typescript', 'bin', 'tsc');
   expect(await runIn(site.folder, [tsc, ...flags, 'typed.mts'])).toBe('');
 });
+
+// Next takes a look at the clock during a prerender for the app's mistake, and the handlers do look at it.
+test('reading the cache does not disturb a prerender', async () => {
+  const before = await visit(site.a, '/news');
+  expect(before).toMatchObject({ cache: 'HIT', headline: expect.stringMatching(/^wire-/) });
+  await revalidate(site.a, { path: '/news' });
+  const after = await visit(site.b, '/news');
+  expect(after.headline).not.toBe(before.headline);
+  expect(await visit(site.a, '/news')).toEqual({ ...after, cache: 'HIT' });
+  expect(site.a.log() + site.b.log()).not.toMatch(/error/i);
+});
