@@ -12,14 +12,13 @@ export interface CompactionJob extends Contents {
   kind: 'compaction';
 }
 
-const INDEX_FILE = /\.(table|checkpoint)$/;
 const MOST_OVERWRITES_AN_ENTRY = 3;
 const OVERWRITES_BETWEEN_LOOKS = 1000;
 
 /** Overwrites the entries of a filled Larder cache until the largest file of its index has been written anew. */
 export async function compaction({ size, entries, limits }: CompactionJob, context: Context): Promise<Sample[]> {
   const [largest] = filesIn(storeOptions(context, limits).directory)
-    .filter((path) => INDEX_FILE.test(path))
+    .filter((path) => path.endsWith('.table'))
     .sort((a, b) => statSync(b).size - statSync(a).size);
   const isReplaced = (): boolean => largest !== undefined && !existsSync(largest);
   const order = shuffled(entries, context.seed);
