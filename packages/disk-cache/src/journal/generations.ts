@@ -34,13 +34,16 @@ export function listJournals(disk: Disk): NumberedFile[] {
   return names.flatMap((name) => parseJournalFile(name) ?? []).sort(compareGenerations);
 }
 
-/** The newest journal whose starting state is known. */
-export function* findBase(disk: Disk): Steps<Base | undefined> {
-  const journals = listJournals(disk).filter(({ kind }) => kind === 'journal');
+/** The newest journal whose starting state is known. Those in `gone` may still be listed, as on Windows. */
+export function* findBase(disk: Disk, gone: readonly string[] = []): Steps<Base | undefined> {
+  const journals = listJournals(disk).filter(({ kind, name }) => kind === 'journal' && !gone.includes(name));
   for (const generation of journals.toReversed()) {
     if (generation.id === EMPTY_ID) return { generation, start: 'empty', checkpointBytes: 0 };
     if (compareGenerations(generation, MIGRATED) === 0) return { generation, start: 'format 1', checkpointBytes: 0 };
-    const base = yield* findCheckpoint(disk, generation);
+    const file = JournalFile.open(disk, generation);
+    // A later journal has got its checkpoint meanwhile. An earlier one is there only if it could not be deleted.
+    if (!file) return yield* findBase(disk, [...gone, generation.name]);
+    const base = yield* findCheckpoint(file);
     if (base) return base;
   }
   return journals[0] && { generation: journals[0], start: 'lost', checkpointBytes: 0 };
@@ -83,11 +86,11 @@ export function unsteadyJournal(): LarderError {
 }
 
 /** It lies near the file's start, behind what others appended while its tables were being written. */
-function* findCheckpoint(disk: Disk, generation: Generation): Steps<Base | undefined> {
-  const file = JournalFile.open(disk, generation);
+function* findCheckpoint(file: JournalFile): Steps<Base | undefined> {
+  const { generation } = file;
   let base: Base | undefined;
   try {
-    while (file && file.unread > 0 && !base) {
+    while (file.unread > 0 && !base) {
       file.read((record) => {
         if (record.type !== 'checkpoint') return true;
         const checkpoint = parseCheckpoint(record.state, generation);
@@ -99,6 +102,6 @@ function* findCheckpoint(disk: Disk, generation: Generation): Steps<Base | undef
     }
     return base;
   } finally {
-    file?.close();
+    file.close();
   }
 }
