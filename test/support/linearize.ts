@@ -52,15 +52,15 @@ function continuations(changes: Change[], { next, pending, current }: Prefix, ma
   const reading = pending.find((index) => changes[index].isReading && changes[index].version === current);
   if (reading !== undefined) return [past(reading, current)];
 
-  const isFirstInLane = (index: number) => {
-    const { lane } = changes[index];
-    return lane === undefined || pending.find((other) => changes[other].lane === lane) === index;
-  };
-  const ready = pending.filter((index) => !changes[index].isReading && isFirstInLane(index));
-  return ready
+  // A clear by tag does not wait for the slow writes that it does not select.
+  const laneOf = (index: number) => (changes[index].onlyTag ? undefined : changes[index].lane);
+  const isFirstInLane = (index: number) =>
+    laneOf(index) === undefined || pending.find((other) => laneOf(other) === laneOf(index)) === index;
+  return pending
+    .filter((index) => !changes[index].isReading)
     .sort((a, b) => changes[a].end - changes[b].end)
     .flatMap((index) => {
-      const after = apply(changes[index], current, mayBeLost);
+      const after = isFirstInLane(index) ? apply(changes[index], current, mayBeLost) : IMPOSSIBLE;
       const taken = after === IMPOSSIBLE ? [] : [past(index, after)];
       return changes[index].isCertain ? taken : [...taken, past(index, current)];
     });

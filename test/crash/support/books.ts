@@ -6,6 +6,9 @@ import { KEYS } from './operations.js';
 import { decode } from './records.js';
 import type { World } from './world.js';
 
+/** What a checkpoint and its copy take before they name any table or file. The real slack dwarfs it. */
+const EMPTY_CHECKPOINT = 800;
+
 /** After a flush: the totals are those of the entries, every file is needed, and disk use is within its bound. */
 export async function checkBooks(cache: DiskLruCache, world: World, tuning: Tuning) {
   const entries = (await Promise.all(KEYS.map((key) => cache.info(key)))).flatMap((info) => info ?? []);
@@ -22,7 +25,7 @@ export async function checkBooks(cache: DiskLruCache, world: World, tuning: Tuni
   assert.deepEqual(others.sort(), filesNamedIn(ending('.journal')[0][1]).sort(), leftovers);
 
   const used = sum(files.map(([, bytes]) => bytes.length));
-  const bound = 1.25 * cache.size + 258 * entries.length + tuning.segmentSlack + tuning.journalSlack;
+  const bound = 1.25 * cache.size + 258 * entries.length + tuning.segmentSlack + tuning.journalSlack + EMPTY_CHECKPOINT;
   assert.ok(used <= bound, `${used} bytes hold ${cache.size}`);
 }
 
