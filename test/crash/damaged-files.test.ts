@@ -2,11 +2,12 @@ import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import type { DiskLruCache } from '../../packages/disk-cache/src/cache/disk-lru-cache.js';
-import { propertySettings, scaled, seed } from '../support/property-settings.js';
+import { isSampled, propertySettings, scaled, seed } from '../support/property-settings.js';
+import { stampedValue } from '../support/stamped-value.mjs';
 import { tally } from '../support/tally.js';
 import { hoardingTuning, layeredWorld } from './support/layered-cache.js';
 import { KEYS } from './support/operations.js';
-import { noUpkeep, pathsIn, put, rewrite, stampsOf, withCache } from './support/plain-cache.js';
+import { noUpkeep, openOn, pathsIn, put, rewrite, simulate, stampsOf, withCache } from './support/plain-cache.js';
 import { damages, encode, records } from './support/records.js';
 import { attempt } from './support/scenarios.js';
 import type { World } from './support/world.js';
@@ -39,6 +40,8 @@ async function lossesIn(cache: DiskLruCache) {
   return Object.keys(live).length - Object.keys(stamps).length;
 }
 
+const flip = (bytes: Buffer, at: number) => bytes.fill(bytes[at] ^ (1 + (Math.abs(seed + 37 * at) % 255)), at, at + 1);
+
 /** Makes the cache copy what it knows into new tables, which is when a loss could spread. */
 async function rewriteTables(cache: DiskLruCache) {
   for (let i = 0; i < 30; i++) await put(cache, `filler${i}`, '', 0);
@@ -61,10 +64,12 @@ test.for([
     for (const path of pathsIn(original, ending)) {
       const { length } = original.disk.files().get(path) as Buffer;
       for (let at = 0; at < length; at++) {
+        if (length > 32 && !isSampled(at, 16)) continue;
+        tally('damaged bytes', 1);
         await attempt(`byte ${at} of ${path}`, async () => {
           const world = original.fork();
-          rewrite(world, path, (bytes) => bytes.fill(bytes[at] ^ (1 + (Math.abs(seed + 37 * at) % 255)), at, at + 1));
-          const isRewritten = (seed + at) % 8 === 0;
+          rewrite(world, path, (bytes) => flip(bytes, at));
+          const isRewritten = (seed + at) % 7 === 0;
           if (isRewritten) await withCache(world, rewriteTables, options);
           const check = async (cache: DiskLruCache) => {
             const lost = await lossesIn(cache);
@@ -75,11 +80,50 @@ test.for([
           await withCache(world, check, { ...options, executor: noUpkeep });
         });
       }
-      tally('damaged bytes', length);
     }
     expect(Math.max(...losses)).toBe(most);
   },
 );
+
+test('a byte that goes bad under open instances undoes none of their later changes', { timeout }, async () => {
+  const paths = ['.table', '.dead', '.journal'].flatMap((ending) => pathsIn(original, ending));
+  const changed = fc.subarray(Object.keys(live), { minLength: 4 });
+  const property = fc.asyncProperty(
+    fc.constantFrom(...paths),
+    fc.noBias(fc.nat()),
+    changed,
+    fc.boolean(),
+    (path, place, chosen, isReaderFirst) =>
+      simulate(async (world) => {
+        // One has the index in its memory, and the other has read next to none of it.
+        const [reader, other] = [(await openOn(world, options)).cache, (await openOn(world, options)).cache];
+        await stampsOf(reader, keys);
+        await world.sleep(0);
+        const target = pathsIn(world, path.slice(path.lastIndexOf('.')));
+        rewrite(world, target[place % target.length], (bytes) => flip(bytes, (place >> 2) % bytes.length));
+        const expected = { ...live };
+        for (const [i, key] of chosen.entries()) {
+          const cache = i % 2 ? reader : other;
+          if (i % 4 < 2) await cache.remove(key);
+          else assert.ok(await cache.update(key, () => stampedValue('updated', 20)));
+          if (i % 4 < 2) delete expected[key];
+          else expected[key] = 'updated';
+        }
+        const check = async (cache: DiskLruCache) => {
+          const stamps = await stampsOf(cache, keys);
+          const wrong = keys.filter((key) => stamps[key] !== expected[key]);
+          assert.ok(
+            wrong.length <= 1 && wrong.every((key) => !stamps[key] && !chosen.includes(key)),
+            `${wrong} went wrong`,
+          );
+        };
+        for (const cache of [reader, other]) await check(cache);
+        for (const cache of isReaderFirst ? [reader, other] : [other, reader]) await rewriteTables(cache);
+        await check((await openOn(world, options)).cache);
+      }, original.fork()),
+  );
+  await fc.assert(property, propertySettings(25));
+});
 
 test('with any damage to any files, a read gives the right bytes or misses, and the cache works', {
   timeout,
@@ -98,7 +142,7 @@ test('with any damage to any files, a read gives the right bytes or misses, and 
     for (const [key, stamp] of Object.entries(stamps)) assert.ok(stamp === key || stamp === live[key]);
     await expectToWork(world);
   });
-  await fc.assert(property, propertySettings(100));
+  await fc.assert(property, propertySettings(50));
 });
 
 test('with well-formed records that make no sense, the cache works', { timeout }, async () => {
@@ -108,5 +152,5 @@ test('with well-formed records that make no sense, the cache works', { timeout }
     rewrite(world, path, (bytes) => Buffer.concat([bytes, encode(...list)]));
     await expectToWork(world);
   });
-  await fc.assert(property, propertySettings(100));
+  await fc.assert(property, propertySettings(50));
 });

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import type { DiskLruCache } from '../../packages/disk-cache/src/cache/disk-lru-cache.js';
 import { nodePlatform } from '../../packages/disk-cache/src/platform/platform.js';
-import { propertySettings, scaled, seed } from '../support/property-settings.js';
+import { isThorough, propertySettings, scaled, seed } from '../support/property-settings.js';
 import { KEYS, PACKED } from './support/operations.js';
 import { pathsIn, withCache } from './support/plain-cache.js';
 import { World } from './support/world.js';
@@ -83,7 +83,7 @@ test.for(Object.entries(WORKLOADS))(
     const world = new World(seed);
     const job = async (cache: DiskLruCache, { platform, process }) => {
       for (const key of KEYS) await cache.set(key, Buffer.alloc(PACKED));
-      for (let step = 0; step < 1500; step++) {
+      for (let step = 0; step < (isThorough ? 1500 : 600); step++) {
         await work(cache, step, world);
         // As a disk is faster than most callers.
         for (let turn = 0; turn < 4; turn++) await platform.clock.nextTurn();
@@ -100,10 +100,11 @@ test.for(Object.entries(WORKLOADS))(
 );
 
 test.for(['closes', 'just exits'])(
-  'files and bytes stay bounded over a thousand short runs, each of which %s',
+  'files and bytes stay bounded over hundreds of short runs, each of which %s',
   async (ending) => {
     let world = new World(seed);
-    for (let run = 0; run < 1000; run++) {
+    const runs = isThorough ? 1000 : 200;
+    for (let run = 0; run < runs; run++) {
       const job = async (cache: DiskLruCache) => {
         assert.ok(await cache.set(`k${run}`, 'a few bytes'));
         if (ending === 'closes') await cache.close();
@@ -114,6 +115,6 @@ test.for(['closes', 'just exits'])(
       // Sheds the simulated disk's own record of past processes.
       if (run % 100 === 0) world = world.fork();
     }
-    expect(await withCache(world, async (cache) => String(await cache.read('k980')))).toBe('a few bytes');
+    expect(await withCache(world, async (cache) => String(await cache.read(`k${runs - 20}`)))).toBe('a few bytes');
   },
 );

@@ -1,5 +1,5 @@
 import { test } from 'vitest';
-import { seed } from '../support/property-settings.js';
+import { isSampled, seed } from '../support/property-settings.js';
 import { ERRNOS } from '../support/simulated-disk/index.js';
 import { tally } from '../support/tally.js';
 import { type Mishap, strike } from './support/mishaps.js';
@@ -10,13 +10,15 @@ const MISHAPS: Mishap[] = [
   ...ERRNOS.map((code): Mishap => ({ kind: 'fail', code, share: 0.5 })),
   { kind: 'shorten', share: 0.5 },
   ...(['ENOSPC', 'EIO', 'EROFS'] as const).map((code): Mishap => ({ kind: 'outage', code, calls: Infinity })),
+  // Short enough to be ridden out, so that no caller may notice.
+  { kind: 'outage', code: 'EPERM', calls: 4 },
 ];
 
 // The seed picks the error for each call and the settings for each scenario, so a soak goes through them all.
 test.for(SCENARIOS)('an error at every call of $name', async (scenario) => {
   const pick = Math.abs(seed + SCENARIOS.indexOf(scenario));
   const play = await stage(scenario, DURABILITIES[pick % 2], POLICIES[pick % 3], seed);
-  const calls = await callsOf(play);
+  const calls = (await callsOf(play)).filter(({ index }) => isSampled(index, 5));
   for (const call of calls) {
     const mishap = MISHAPS[Math.abs(seed + call.index) % MISHAPS.length];
     await attempt(`${JSON.stringify(mishap)} at call ${call.index}, ${describeCall(call)}`, async () => {

@@ -1,6 +1,6 @@
 // From format 1, as the release itself stores it. Kills and errors at every step are among the scenarios.
 import { describe, expect, test } from 'vitest';
-import { seed } from '../support/property-settings.js';
+import { isSampled, scaled, seed } from '../support/property-settings.js';
 import { tally } from '../support/tally.js';
 import { BLOB, close, flush, KEYS, type Operation, PACKED, read, remove, write } from './support/operations.js';
 import { noUpkeep, openOn, pathsIn, put, readOnlyDirectory, simulate, stampsOf } from './support/plain-cache.js';
@@ -152,9 +152,10 @@ const readAll = KEYS.map((key) => read(key));
 const padding: Operation[] = Array(12).fill(remove('b3'));
 
 test('several processes may start it at once, and any of them may be killed', async () => {
-  for (let round = 0; round < 25; round++) {
+  for (let round = 0; round < scaled(12); round++) {
     await attempt(`round ${round}`, async () => {
       const rig = await releasedRig(seed + round);
+      if (round % 4 === 3) rig.world.disk.pinFolders();
       const clients = [remove('a1'), write('a2', BLOB), remove('a3'), flush].map((operation) => ({
         client: rig.spawn(),
         operation,
@@ -180,6 +181,7 @@ describe('a process of the release that sleeps through it', () => {
     const start = await releasedRig(seed);
     let steps = 0;
     for (let isOver = false; !isOver; steps++) {
+      if (steps > 1 && !isSampled(steps, 6)) continue;
       await attempt(`asleep after ${steps} steps`, async () => {
         const rig = start.fork();
         const old = rig.spawn({ isRelease: true, holdsTasks: true });
@@ -204,6 +206,7 @@ test('a process of the release that works on at any step of it loses no write th
   const start = await releasedRig(seed);
   let steps = 0;
   for (let isOver = false; !isOver; steps++) {
+    if (!isSampled(steps, 5)) continue;
     await attempt(`after ${steps} steps`, async () => {
       const rig = start.fork();
       const old = rig.spawn({ isRelease: true });

@@ -1,5 +1,6 @@
 // Deploys, the trash and cleaners of temporary files, at work on a cache that is open.
 import { describe, expect, test } from 'vitest';
+import { isSampled } from '../support/property-settings.js';
 import type { DiskProcess } from '../support/simulated-disk/index.js';
 import { layeredWorld } from './support/layered-cache.js';
 import { BLOB, PACKED } from './support/operations.js';
@@ -111,6 +112,8 @@ describe.for(Object.entries(DISTURBANCES))('%s while the cache is open', ([how, 
       await reopened.flush();
       expect(await reopened.verify()).toEqual({ checked: reopened.count, damaged: [], unreadable: [], orphans: [] });
     };
-    for (const path of paths) await attempt(path, () => simulate((world) => story(world, path), original.fork()));
+    for (const path of paths.filter((_, i) => delay === 0 || isSampled(i, 3))) {
+      await attempt(path, () => simulate((world) => story(world, path), original.fork()));
+    }
   });
 });

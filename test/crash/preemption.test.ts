@@ -2,7 +2,7 @@
 // simulated tests cannot stop it. Here the other process's work is rehearsed on a copy of the disk, and then replayed.
 import { describe, expect, test } from 'vitest';
 import type { DiskLruCache } from '../../packages/disk-cache/src/cache/disk-lru-cache.js';
-import { seed } from '../support/property-settings.js';
+import { isSampled, seed } from '../support/property-settings.js';
 import { record } from '../support/simulated-disk/index.js';
 import { tally } from '../support/tally.js';
 import { tinyTuning } from '../support/tiny-tuning.mjs';
@@ -102,6 +102,7 @@ describe.for(Object.entries(SUBJECTS))('before every system call of %s, another 
     await start.killAll();
     let index = 0;
     for (; ; index++) {
+      if (index > 3 && !isSampled(index, 10)) continue;
       let copy: World | undefined;
       const { place } = await play(start, subject, index, ({ world }) => {
         copy = world.fork();

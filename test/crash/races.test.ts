@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { seed } from '../support/property-settings.js';
+import { isSampled, seed } from '../support/property-settings.js';
 import { tally } from '../support/tally.js';
 import type { Client } from './support/client.js';
 import {
@@ -81,6 +81,7 @@ describe.for(Object.entries(SLEEPERS))(
       }
       let steps = 0;
       for (let isOver = false; !isOver; steps++) {
+        if (steps > 1 && !isSampled(steps, 3)) continue;
         await attempt(`asleep after ${steps} steps`, async () => {
           const rig = start.fork();
           const sleeper = rig.spawn({ holdsTasks: before !== undefined });

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import type { DiskLruCache } from '../../packages/disk-cache/src/cache/disk-lru-cache.js';
 import { nodePlatform } from '../../packages/disk-cache/src/platform/platform.js';
-import { seed } from '../support/property-settings.js';
+import { isThorough, seed } from '../support/property-settings.js';
 import { type Hook, SimulatedDisk } from '../support/simulated-disk/index.js';
 import { BLOB, KEYS, PACKED } from './support/operations.js';
 import { noUpkeep, openOn, pathsIn, put, simulate, stampsOf } from './support/plain-cache.js';
@@ -44,7 +44,7 @@ function pauseWhileCopying({ actor }: Awaited<ReturnType<typeof openOn>>) {
 test.for([
   [24, 'close'],
   [24, 'flush'],
-  [150, 'close'],
+  [isThorough ? 300 : 48, 'close'],
 ] as const)('%d instances that %s together stay under three times maxSize', ([count, call]) =>
   simulate(async (world) => {
     const crowd = await crowdOnWaste(world, count);

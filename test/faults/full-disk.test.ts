@@ -97,6 +97,17 @@ test('a cache opens on a full disk and serves all it has; a failed write leaves 
   expect(await (await openCopy(directory)).read('small3')).toBeUndefined();
 });
 
+test('on a full disk, runs that only read give up no entry', async (context) => {
+  const { directory, fill } = await diskWithCache(context);
+  fill();
+  for (let run = 0; run < 2; run++) {
+    const { cache, errors } = await openCache(directory);
+    expect(await readable(cache, EARLIER)).toEqual(EARLIER);
+    await cache.close();
+    expect(errors).toContain('ERR_DISK_FULL');
+  }
+});
+
 test.for([20_000, LARGE])(
   'a cache too large for its disk goes on taking values of %d bytes',
   async (length, context) => {

@@ -19,6 +19,15 @@ export function scaled(count: number) {
   return Math.max(1, Math.round(count * scale));
 }
 
+/** True in the soak and under `npm run test:thorough`, which have the time to try every point. */
+export const isThorough = Boolean(process.env.LARDER_SOAK) || process.env.MODE === 'thorough';
+
+/** Whether to try this point of a long series. Unless the run is thorough, the seed picks one of every `share`. */
+export function isSampled(point: number, share: number) {
+  const group = Math.floor(point / share);
+  return isThorough || point % share === (Math.imul(seed + group, 0x9e3779b1) >>> 16) % share;
+}
+
 /**
  * Parameters for `fc.assert`. To replay a failure, run that one test with LARDER_SEED and LARDER_PATH set to the
  * seed and path that fast-check printed.

@@ -109,6 +109,13 @@ export const SCENARIOS: Scenario[] = [
   },
   { name: 'trim', options: { maxFileCount: 1 }, operations: [trim], reaches: [/^unlink .*blob$/] },
   {
+    name: 'eviction that leaves ghosts',
+    prepare: fillTable,
+    options: { maxFileCount: 4, policy: 'scan-resistant' },
+    operations: [...PADDING, flush, write('a1', PACKED), trim],
+    reaches: [/^write .*table$/],
+  },
+  {
     name: 'segment reclaim',
     operations: [remove('a1'), remove('b2'), flush],
     reaches: [/^write .*segment$/, /^unlink .*segment$/],
@@ -168,6 +175,15 @@ export const SCENARIOS: Scenario[] = [
     prepare: fillAsRelease,
     operations: [remove('a1'), write('b3', PACKED), flush],
     reaches: [/^rename .*format-1\/values$/, /^write .*table/, /^unlink .*checkpoint$/],
+  },
+  {
+    name: 'migration file by file',
+    async prepare(rig) {
+      await fillAsRelease(rig);
+      rig.world.disk.pinFolders();
+    },
+    operations: [remove('a1')],
+    reaches: [/^rename .*format-1.*blob$/, /^rename .*format-1.*journal$/, /^write .*table/],
   },
   { name: 'lease', operations: [read('a1', 'lease'), read('b1', 'lease')], reaches: [/^link/, /^unlink .*lease$/] },
   { name: 'destroy', operations: [remove('a1'), { kind: 'destroy' }], reaches: [/^rmdir/] },

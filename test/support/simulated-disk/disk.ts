@@ -24,7 +24,7 @@ export class SimulatedDisk {
    */
   constructor({ isWindows = false } = {}) {
     const root = { ...newDirectory(1, 0o755, 0), nlink: 1 };
-    this.#volume = { root, lastIno: 1, unsynced: [], isWindows, capacity: Infinity };
+    this.#volume = { root, lastIno: 1, unsynced: [], isWindows, movesFolders: true, capacity: Infinity };
   }
 
   /** A view of the disk with its own descriptors and its own fate. */
@@ -52,6 +52,11 @@ export class SimulatedDisk {
   /** From now on, a write that would take `usedBytes` past `bytes` is cut short, and the next one gives `ENOSPC`. */
   setCapacity(bytes: number) {
     this.#volume.capacity = bytes;
+  }
+
+  /** From now on, renaming a folder gives `EXDEV`, as it does for one that is a part of a container's image. */
+  pinFolders() {
+    this.#volume.movesFolders = false;
   }
 
   /** Kills every process and settles all that was not synced. */

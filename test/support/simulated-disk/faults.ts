@@ -40,5 +40,10 @@ export function faultAt(calls: number, fault: Fault): Hook {
 export class ProcessKilled extends Error {}
 
 export function systemError(code: string, path: string) {
-  return Object.assign(new Error(`${code}: simulated, '${path}'`), { code, path });
+  // Most of these are expected and caught at once, and taking their stacks would slow every test.
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  const error = Object.assign(new Error(`${code}: simulated, '${path}'`), { code, path });
+  Error.stackTraceLimit = stackTraceLimit;
+  return error;
 }

@@ -49,6 +49,7 @@ export interface Volume {
   lastIno: number;
   unsynced: Transaction[];
   isWindows: boolean;
+  movesFolders: boolean;
   /** The bytes that files may hold together. */
   capacity: number;
 }

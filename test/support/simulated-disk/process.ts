@@ -182,6 +182,7 @@ export class DiskProcess {
     const destination = this.#entry(target);
     const replaced = destination.inode;
     if (replaced === inode) return;
+    if (inode.kind === 'directory' && !this.#volume.movesFolders) throw systemError('EXDEV', path);
     if (target.startsWith(`${path}/`)) throw systemError('EINVAL', target);
     if (replaced && replaced.kind !== inode.kind)
       throw systemError(inode.kind === 'file' ? 'EISDIR' : 'ENOTDIR', target);
@@ -207,8 +208,7 @@ export class DiskProcess {
   }
 
   #refuseIfLingering(place: Place, path: string) {
-    const isLingering = this.#volume.isWindows && this.#openFiles.at(place).some(({ isUnlinked }) => isUnlinked);
-    if (isLingering) throw systemError('EPERM', path);
+    if (this.#openFiles.at(place).some(({ isUnlinked }) => isUnlinked)) throw systemError('EPERM', path);
   }
 
   #forget(fd: number) {
@@ -237,7 +237,7 @@ export class DiskProcess {
   }
 
   #ask(call: Omit<Call, 'index'>) {
-    const fault = this.dead ? undefined : this.hook?.({ ...call, index: this.calls });
+    const fault = this.dead ? undefined : this.hook?.(Object.assign(call, { index: this.calls }));
     if (this.dead) throw new ProcessKilled();
     this.calls++;
     return fault;
@@ -272,7 +272,7 @@ export class DiskProcess {
     for (const name of path.split('/')) {
       if (name === '' || !inode) continue;
       if (inode.kind === 'file') throw systemError('ENOTDIR', path);
-      this.#refuseIfLingering({ directory: inode, name }, path);
+      if (this.#volume.isWindows) this.#refuseIfLingering({ directory: inode, name }, path);
       inode = inode.entries.get(name);
     }
     return inode;
@@ -294,7 +294,7 @@ export class DiskProcess {
     const directory = this.#directory(parentOf(path));
     const name = path.slice(path.lastIndexOf('/') + 1);
     if (Buffer.byteLength(name) > 255) throw systemError('ENAMETOOLONG', path);
-    this.#refuseIfLingering({ directory, name }, path);
+    if (this.#volume.isWindows) this.#refuseIfLingering({ directory, name }, path);
     return { directory, name, inode: directory.entries.get(name) };
   }
 
