@@ -58,6 +58,8 @@ async function moveFolder(disk: Disk, from: string, to: string, parse: (name: st
 
 async function moveFiles(disk: Disk, from: string, to: string, parse: (name: string) => unknown): Promise<void> {
   await disk.retrying(() => disk.fs.ensureFolder(to));
+  // Or a power cut could keep a move and lose the folder that the file went to.
+  await disk.syncFolder(disk.layout.root);
   for (let round = 0; round < MAX_ROUNDS; round++) {
     const names = (await disk.list(from)).filter((name) => parse(name) !== undefined);
     if (names.length === 0) break;
