@@ -177,6 +177,9 @@ export class Writes {
 
   async #publish(write: SlowWrite): Promise<boolean> {
     const { key, staged, labels, order } = write;
+    // On a full disk, each large value would otherwise fail by itself while upkeep is still making room.
+    const catchingUp = !write.result && !staged.small && !staged.isTooLarge && this.#queue.caughtUp();
+    if (catchingUp) await catchingUp;
     const value = write.result ? undefined : await staged.finish();
     this.#end(write);
     if (write.result) {

@@ -75,6 +75,11 @@ export class WriteQueue {
     if (this.#isDraining) await this.inOrder(async () => {});
   }
 
+  /** A promise to await if upkeep has fallen so far behind that new values must wait for it. */
+  caughtUp(): Promise<void> | undefined {
+    return this.#parts.backPressure.caughtUp();
+  }
+
   close(): Promise<void> {
     return this.inOrder(() => this.#parts.segment.retire());
   }
