@@ -4,7 +4,7 @@ import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { dirname, isAbsolute, join, posix, relative, sep } from 'node:path';
 import { parseArgs } from 'node:util';
 import { rolldown } from 'rolldown';
-import { withHelpersInlined, withPlainExports } from './cheaper-loading.mjs';
+import { inAscii, withHelpersInlined, withPlainExports } from './cheaper-loading.mjs';
 import { chunkNames, reachedFrom } from './chunks.mjs';
 import { bundleLibraries, LIBRARIES } from './libraries.mjs';
 import { PACKAGES, readManifest, root } from './tools.mjs';
@@ -82,7 +82,7 @@ async function bundle(folder) {
   });
   await build.close();
 
-  const files = withHelpersInlined(output).map(withPlainExports);
+  const files = withHelpersInlined(output).map(withPlainExports).map(inAscii);
   const published = reachedFrom(
     [...entryPoints, ...lazyModules].map((name) => `${name}.js`),
     (file) => output.find(({ fileName }) => fileName === file)?.imports ?? [],

@@ -19,3 +19,9 @@ export function withHelpersInlined(chunks) {
     .filter((chunk) => chunk !== helpers)
     .map(({ fileName, code }) => ({ fileName, code: code.replace(/require\("[^"]*rolldown-runtime\.js"\)/, inlined) }));
 }
+
+/** One other character makes Node decode the whole file as UTF-8, and V8 hold and scan it at two bytes a character. */
+export function inAscii(file) {
+  const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return { ...file, code: file.code.replace(/[\u0080-\uffff]/g, escaped) };
+}

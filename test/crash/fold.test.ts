@@ -65,7 +65,7 @@ function* recordsOf(
     yield { type: 'drop', key, ...seen, leavesGhost: pick([true, true, false]), ifExpiresAt };
   }
   if (kind === 'move') yield { type: 'move', key, ...seen, toFile: file, toOffset: offset, length: old.length };
-  if (kind === 'touch') yield { type: 'touch', keys: [key, pick(keys)] };
+  if (kind === 'touch') yield { type: 'touch', keys: [key, pick(keys)], hints: [pick([0, 1, 2, 9]), 0] };
   if (kind === 'renew') yield { type: 'renew', key, at: world.random(1000), expiresAt };
 }
 

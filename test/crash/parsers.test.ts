@@ -110,7 +110,11 @@ test('a record counts once, whichever one byte of it or of its copy is wrong', {
 test('a false length or count is not believed before the bytes are there', () => {
   const huge = 2 ** 53 - 1;
   const encoder = new RecordEncoder(1, 64);
-  encoder.add({ type: 'touch', keys: { length: huge, [Symbol.iterator]: () => [].values() } as unknown as string[] });
+  encoder.add({
+    type: 'touch',
+    keys: { length: huge, [Symbol.iterator]: () => [].values() } as unknown as string[],
+    hints: [],
+  });
   const labels = { createdAt: 0, expiresAt: 1, metadata: '', tags: '' };
   encoder.add({ type: 'put', key: 'k', file: 1, offset: 0, length: huge, checksums: [1], ...labels });
   const lies = [encoder.take(), header(MAX_BODY_SIZE, 0), header(2 ** 28 - 1, 0), encode({ type: 'clear' })];

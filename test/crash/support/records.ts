@@ -49,7 +49,11 @@ export const records = fc.oneof(
   fc.record({ type: one('remove'), key }),
   fc.record({ type: one('drop'), ...version, leavesGhost: fc.boolean(), ifExpiresAt: one(undefined, 1, 2 ** 52) }),
   fc.record({ type: one('move'), ...version, toFile: file, toOffset: number, length }),
-  fc.record({ type: one('touch'), keys: fc.array(key) }),
+  fc.tuple(fc.array(key), fc.boolean()).map(([keys, isHinted]) => ({
+    type: 'touch',
+    keys,
+    hints: isHinted ? keys.map((_, i) => i % 3) : [],
+  })),
   fc.record({ type: one('clear') }),
   fc.record({ type: one('retire'), file, end: number }),
   fc.record({ type: one('synced'), file, end: number }),

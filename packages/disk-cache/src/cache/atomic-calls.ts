@@ -96,7 +96,7 @@ export class AtomicCalls {
       const at = recordedTime(clock.now());
       if (!catalog.find(key)) return undefined;
       return ttl === undefined
-        ? { type: 'touch', keys: [key] }
+        ? { type: 'touch', keys: [key], hints: [] }
         : { type: 'renew', key, at, expiresAt: expiryAfter(ttl, at) };
     };
     return this.#inOrder(key, async () => (await this.#record(renewal, 'set an expiry')) === true);

@@ -227,6 +227,7 @@ export class OpenCache implements Watched {
     if (!this.#inFlight.isIdle || !this.#queue.isIdle || this.#upkeep.state === 'running' || !this.#journal.rest())
       return false;
     this.#closeSegments();
+    this.#upkeep.check('rest');
     return true;
   }
 

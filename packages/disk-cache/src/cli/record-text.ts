@@ -18,6 +18,7 @@ export function recordData(record: JournalRecord, writer: number): object {
   for (const field of ['file', 'toFile', 'nextId', 'token', 'replaces']) {
     if (field in data) data[field] = hex(data[field] as number);
   }
+  delete data.hints;
   if (record.type === 'checkpoint') return { ...data, state: parseMetadata(record.state) };
   if (record.type !== 'put') return data;
   if (record.expected) data.expected = { ...record.expected, file: hex(record.expected.file) };

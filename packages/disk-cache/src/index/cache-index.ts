@@ -160,8 +160,8 @@ export class CacheIndex implements Candidates {
         return this.#move(record);
       case 'touch':
         this.changes--;
-        for (const key of record.keys) {
-          const row = this.rows.find(key);
+        for (let i = 0; i < record.keys.length; i++) {
+          const row = this.rows.find(record.keys[i] as string, undefined, record.hints[i]);
           this.changes += row && !row.table ? COST_OF_REPEATED_USE : 1;
           if (row) this.#use(row, row.entry);
         }

@@ -31,15 +31,22 @@ export class Rows {
     return hashKey(key, this.seed);
   }
 
-  find(key: string, knownHash?: number): EntryRow | undefined {
+  /** A `hint` from `hintFor`, in any process, only saves searching the other tables. */
+  find(key: string, knownHash?: number, hint = 0): EntryRow | undefined {
     const recent = this.overlay.find(key);
     if (recent || this.tables.length === 0) return recent;
     const hash = knownHash ?? this.hash(key);
     const kept = this.#remembered[hash & (REMEMBERED_ROWS - 1)];
     if (kept?.hash === hash && kept.entry?.key === key && !kept.table?.isDead(kept.position)) return kept as EntryRow;
-    const row = this.#findInTables(hash, key);
+    const row = (hint > 0 && this.tables[hint - 1]?.find(hash, key)) || this.#findInTables(hash, key);
     if (row) this.#remembered[hash & (REMEMBERED_ROWS - 1)] = row;
     return row as EntryRow | undefined;
+  }
+
+  /** Says which table a key was lately found in. It reads nothing. */
+  hintFor(key: string): number {
+    const table = this.#remembered[this.hash(key) & (REMEMBERED_ROWS - 1)]?.table;
+    return table ? this.tables.indexOf(table) + 1 : 0;
   }
 
   findGhost(hash: number): Row | undefined {

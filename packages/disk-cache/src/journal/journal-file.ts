@@ -10,6 +10,9 @@ import { MARKER_FIRST } from '../records/records.js';
 /** Enough of a file's last bytes to hold a writer's random id. */
 const FINGERPRINT_SIZE = 256;
 
+/** Freeing the blocks of a deleted file of this size takes longer than a trip to the thread pool. */
+const LARGE_FILE = 2 ** 20;
+
 /** One generation's file: follows its growing end, and appends to it. */
 export class JournalFile {
   readonly generation: Generation;
@@ -186,7 +189,10 @@ export class JournalFile {
   }
 
   close(): void {
-    for (const fd of [this.#fd, this.#appendFd]) if (fd !== undefined) void this.#disk.close(fd);
+    for (const fd of [this.#fd, this.#appendFd]) {
+      if (fd !== undefined && this.#end > LARGE_FILE) void this.#disk.close(fd);
+      else if (fd !== undefined) this.#disk.closeSync(fd);
+    }
     this.#fd = this.#appendFd = undefined;
   }
 

@@ -10,7 +10,7 @@ import { Semaphore } from '../platform/semaphore.js';
 import { RecordEncoder } from '../records/record-encoder.js';
 import { type JournalRecord, recordedTime } from '../records/records.js';
 import { TableFiles } from '../table/table-files.js';
-import { refuseNewerFormat, startEmpty, unsteadyJournal } from './generations.js';
+import { listJournals, refuseNewerFormat, startEmpty, unsteadyJournal } from './generations.js';
 import { JournalSync } from './journal-sync.js';
 import { type Loaded, load } from './load.js';
 import { migrate, needsMigration } from './migration.js';
@@ -148,7 +148,7 @@ export class Journal {
     this.#wasUsed = true;
     if (!this.#lock.tryAcquire()) await this.#lock.acquire();
     try {
-      const all = this.#recentReads.isEmpty ? records : [...this.#recentReads.take(), ...records];
+      const all = this.#recentReads.isEmpty ? records : [...this.#recentReads.take(this.index.rows), ...records];
       const outcomes: boolean[] = [];
       for (let attempt = 0, fruitless = 0; outcomes.length < all.length; attempt++) {
         if (!this.#canWrite()) await this.#recover('append');
@@ -238,9 +238,17 @@ export class Journal {
     return true;
   }
 
-  /** Whether the journal has left its path. It opens nothing. */
+  /** Whether the folder or its journal was moved, replaced or deleted. It opens nothing. */
   hasMoved(): boolean {
-    return this.replay !== undefined && !this.replay.file.isAtPath();
+    const file = this.replay?.file;
+    if (!file || file.isAtPath()) return false;
+    try {
+      // Other processes have compacted it, which can wait for the next call.
+      const isSameFolder = idOf(this.#disk, this.#disk.layout.root) === this.#rootId;
+      return !(isSameFolder && listJournals(this.#disk).some(({ number }) => number > file.generation.number));
+    } catch {
+      return false;
+    }
   }
 
   async close(): Promise<void> {

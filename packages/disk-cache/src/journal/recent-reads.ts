@@ -1,3 +1,4 @@
+import type { Rows } from '../index/rows.js';
 import type { JournalRecord } from '../records/records.js';
 
 const MAX_KEYS = 256;
@@ -22,13 +23,18 @@ export class RecentReads {
   }
 
   /** One record, or several if many readers finished at once. */
-  take(): JournalRecord[] {
+  take(rows: Rows): JournalRecord[] {
     const keys = [...this.#keys];
     this.#keys = new Set();
     this.#characters = 0;
     const records: JournalRecord[] = [];
     for (let at = 0; at < keys.length; at += KEYS_PER_RECORD) {
-      records.push({ type: 'touch', keys: keys.slice(at, at + KEYS_PER_RECORD) });
+      const some = keys.slice(at, at + KEYS_PER_RECORD);
+      records.push({
+        type: 'touch',
+        keys: some,
+        hints: rows.tables.length > 1 ? some.map((key) => rows.hintFor(key)) : [],
+      });
     }
     return records;
   }

@@ -59,8 +59,14 @@ export class RecordDecoder {
           toOffset: this.#number(),
           length: this.#number(),
         };
-      case TYPE_CODES.touch:
-        return { type: 'touch', keys: this.#list(this.#number(), () => this.#text()) };
+      case TYPE_CODES.touch: {
+        const keys = this.#list(this.#number(), () => this.#text());
+        return {
+          type: 'touch',
+          keys,
+          hints: this.#list(this.#at < this.#end ? keys.length : 0, () => this.#optional()),
+        };
+      }
       case TYPE_CODES.clear:
         return { type: 'clear' };
       case TYPE_CODES.claim:

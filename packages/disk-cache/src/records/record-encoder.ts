@@ -129,6 +129,7 @@ export class RecordEncoder {
       case 'touch':
         this.#number(record.keys.length);
         for (const key of record.keys) this.#text(key);
+        for (const hint of record.hints) this.#number(hint);
         break;
       case 'clear':
         break;

@@ -61,6 +61,13 @@ export interface MoveRecord extends Version {
   readonly length: number;
 }
 
+export interface TouchRecord {
+  readonly type: 'touch';
+  readonly keys: readonly string[];
+  /** For each key, which table to search first: its place in the checkpoint's list, plus one. It may be wrong, or absent. */
+  readonly hints: readonly number[];
+}
+
 /** Says that somebody is at work on a key. */
 export interface Reservation {
   readonly token: number;
@@ -88,7 +95,7 @@ export type JournalRecord =
   | { readonly type: 'remove'; readonly key: string }
   | DropRecord
   | MoveRecord
-  | { readonly type: 'touch'; readonly keys: readonly string[] }
+  | TouchRecord
   | { readonly type: 'clear' }
   | ClaimRecord
   | { readonly type: 'retire'; readonly file: number; readonly end: number }

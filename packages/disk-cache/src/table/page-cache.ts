@@ -37,10 +37,9 @@ export class PageCache {
 
   /** Frees the frames of a file that is no longer read. */
   forget(map: PageMap): void {
-    for (let page = 0; page < map.length; page++) {
-      const frame = map[page] as number;
-      if (frame === 0) continue;
-      map[page] = 0;
+    // By frame and not by page, so that it costs what was read and not what the file holds.
+    for (let frame = this.#maps.indexOf(map); frame !== -1; frame = this.#maps.indexOf(map, frame)) {
+      map[this.#pages[frame] as number] = 0;
       this.#maps[frame] = undefined;
       this.#free.push(frame);
     }

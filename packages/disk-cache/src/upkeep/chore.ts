@@ -4,8 +4,8 @@ import { isMissing } from '../platform/errors.js';
 const FIRST_RETRY_DELAY = 250;
 const MAX_RETRY_DELAY = 30_000;
 
-/** Why upkeep runs: by itself, or for the call of that name. */
-export type Goal = 'background' | 'trim' | 'open' | 'close' | 'flush';
+/** Why upkeep runs: by itself, as the instance goes idle, or for the call of that name. */
+export type Goal = 'background' | 'rest' | 'trim' | 'open' | 'close' | 'flush';
 
 /** Whether the bound on disk use must hold afterwards, and everything be on stable storage. */
 export function isThorough(goal: Goal): boolean {
@@ -70,7 +70,7 @@ export class ChoreRunner {
   }
 
   /** As far as the index shows without being brought up to date. Only the background backs off. */
-  isDue(goal: 'background' | 'trim'): boolean {
+  isDue(goal: 'background' | 'rest' | 'trim'): boolean {
     return this.#chore.isDue(goal) && (goal === 'trim' || this.#mayRun);
   }
 

@@ -5,13 +5,16 @@ import { isMissing } from '../platform/errors.js';
 import { compareGenerations, type Generation } from '../platform/layout.js';
 import type { Pacer } from '../platform/pacer.js';
 import { type Chore, type Goal, isOccasional, isThorough } from './chore.js';
-import { allowedDeadRows } from './merge-plan.js';
+import { allowedDeadRows, type MergeAllowance } from './merge-plan.js';
 import type { Turn } from './turn.js';
 import { writeCheckpoint } from './write-checkpoint.js';
 
 const MAX_ATTEMPTS = 3;
 /** Each round rewrites one table that is mostly dead. Other processes may go on killing rows for ever. */
 const FLUSH_ROUNDS = 32;
+
+/** A tail of this share of the longest is not worth compacting beside a busy writer, but is too long to leave lying. */
+const BUSY_TAIL = 1 / 8;
 
 interface CompactionParts {
   readonly disk: Disk;
@@ -41,7 +44,9 @@ export class Compaction implements Chore {
     const base = replay?.base;
     if (!base) return false;
     const needsNewBase = replay.hasLostFiles || replay.hasLostRows || base.start === 'format 1';
-    const hasWork = needsNewBase || this.#hasLongTail(1) || this.#hasDeadRows(goal);
+    const hasWork = needsNewBase || this.#hasLongTail(goal === 'rest' ? BUSY_TAIL : 1) || this.#hasDeadRows(goal);
+    // That writer will see to it, and `open` need not wait.
+    if (goal === 'open' && !needsNewBase && this.#hasLongTail(BUSY_TAIL) && this.#hasLivingWriter()) return false;
     if (!isOccasional(goal)) return hasWork && (turn.seemsFree || this.isOverdue);
     if (hasWork || replay.isDamaged || (isThorough(goal) && this.#isPastBound())) return true;
     // The next process to open the cache has to apply the whole tail.
@@ -69,6 +74,13 @@ export class Compaction implements Chore {
     return (
       replay !== undefined && (replay.index.changes > multiple * maxTail || replay.tailBytes > multiple * journalSlack)
     );
+  }
+
+  #hasLivingWriter(): boolean {
+    const { journal, disk } = this.#parts;
+    return journal.index.files
+      .tracked()
+      .some(({ owner }) => owner !== '' && disk.platform.processes.liveness(owner) === 'alive');
   }
 
   #hasDeadRows(goal: Goal): boolean {
@@ -105,10 +117,14 @@ export class Compaction implements Chore {
       await disk.remove(disk.layout.journal(next)).catch(() => {});
       throw error;
     }
-    const allowedDeadBytes = allowedDeadRows(journal.index, disk.platform.tuning, isThorough(goal));
+    const allowance: MergeAllowance = {
+      deadBytes: allowedDeadRows(journal.index, disk.platform.tuning, isThorough(goal)),
+      // A long tail is work enough for an `open`.
+      isHurried: goal === 'open' && this.#hasLongTail(BUSY_TAIL),
+    };
     const sealed = await journal.seal(current, next.id, replacements);
     try {
-      return sealed !== undefined && (await writeCheckpoint({ disk, journal, pacer }, sealed, next, allowedDeadBytes));
+      return sealed !== undefined && (await writeCheckpoint({ disk, journal, pacer }, sealed, next, allowance));
     } finally {
       sealed?.snapshot.release();
       this.#parts.onCompacted(isDamaged);

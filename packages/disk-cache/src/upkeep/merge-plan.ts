@@ -16,6 +16,13 @@ const NEGLIGIBLE = 1 / 64;
 const SPARE_BYTES_PER_ENTRY = 96;
 const BYTES_PER_GHOST = 80;
 
+export interface MergeAllowance {
+  /** Past this, the emptiest table is written again. */
+  readonly deadBytes: number;
+  /** Only tiny tables are merged, unless there are too many. */
+  readonly isHurried: boolean;
+}
+
 export interface MergePlan {
   readonly merged: Table[];
   readonly kept: Table[];
@@ -33,7 +40,7 @@ export function allowedDeadRows(index: CacheIndex, { journalSlack }: Tuning, isT
 export function planMerge(
   tables: readonly Table[],
   newRows: number,
-  allowedDeadBytes: number,
+  allowance: MergeAllowance,
   tuning: Tuning,
 ): MergePlan {
   const living = tables.filter(({ liveRows }) => liveRows > 0);
@@ -43,7 +50,7 @@ export function planMerge(
   const maxBytes = Math.max(smallestFull, sum(living, (table) => table.liveBytes) / FULL_TABLES);
 
   const merged = new Set(living.filter(({ file }) => file.needsRewrite));
-  if (sum(living, deadBytes) > allowedDeadBytes) {
+  if (sum(living, deadBytes) > allowance.deadBytes) {
     const [emptiest] = living.toSorted((a, b) => a.liveBytes / a.file.size - b.liveBytes / b.file.size);
     if (emptiest) merged.add(emptiest);
   }
@@ -51,7 +58,7 @@ export function planMerge(
   let bytes = newRows * USUAL_ROW_SIZE + sum([...merged], (table) => table.liveBytes);
   for (const table of living.filter((other) => !merged.has(other)).sort((a, b) => a.liveBytes - b.liveBytes)) {
     const isWorthIt =
-      table.liveBytes <= Math.max(bytes / MERGE_SHARE, NEGLIGIBLE * smallestFull) ||
+      table.liveBytes <= Math.max(allowance.isHurried ? 0 : bytes / MERGE_SHARE, NEGLIGIBLE * smallestFull) ||
       living.length - merged.size > maxTables(allRows);
     if (!isWorthIt || rows + table.liveRows > rowsPerTable || bytes + table.liveBytes > maxBytes) break;
     merged.add(table);

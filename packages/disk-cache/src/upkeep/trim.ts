@@ -5,7 +5,11 @@ import type { Pacer } from '../platform/pacer.js';
 import { entrySize, MAX_BATCH } from '../records/records.js';
 import type { Catalog, Victim } from '../store/catalog.js';
 import { maxCount, type StoreSettings } from '../store/settings.js';
-import type { Chore, Goal } from './chore.js';
+import { type Chore, type Goal, isOccasional } from './chore.js';
+
+/** Unless it is asked to, a trim drops only so many expired entries beyond what the limits need, and then pauses. */
+const EXPIRY_SHARE = 8 * MAX_BATCH;
+const EXPIRY_PAUSE = 50;
 
 interface TrimParts {
   readonly clock: Clock;
@@ -21,17 +25,22 @@ interface TrimParts {
 export class Trim implements Chore {
   readonly doing = 'evict entries';
   readonly #parts: TrimParts;
+  /** No timer ends the pause, so a short program is not kept alive by a cache that has expired overnight. */
+  #pausedUntil = -Infinity;
 
   constructor(parts: TrimParts) {
     this.#parts = parts;
   }
 
-  isDue(_goal: Goal): boolean {
-    return this.#hasExcess() || !this.#parts.catalog.pendingRemovals.isEmpty;
+  isDue(goal: Goal): boolean {
+    const { catalog, clock } = this.#parts;
+    if (this.#isPastLimit() || !catalog.pendingRemovals.isEmpty) return true;
+    return this.#hasExcess() && (goal === 'trim' || isOccasional(goal) || clock.elapsed() >= this.#pausedUntil);
   }
 
-  async run(): Promise<boolean> {
-    const { journal, catalog, pacer } = this.#parts;
+  async run(goal: Goal): Promise<boolean> {
+    const { journal, catalog, clock, pacer } = this.#parts;
+    let share = goal === 'trim' || goal === 'flush' ? Infinity : EXPIRY_SHARE;
     while (await catalog.recordPendingRemovals()) await pacer.pause();
     while (catalog.isOwnVersion && this.#hasExcess()) {
       await catalog.saveReads();
@@ -40,6 +49,11 @@ export class Trim implements Chore {
       if (batch.length > 0) await catalog.evict(batch);
       // Looking again after a pause would never end beside a busy writer.
       if (!this.#hasExcess()) break;
+      share -= batch.length;
+      if (share <= 0 && !this.#isPastLimit()) {
+        this.#pausedUntil = clock.elapsed() + EXPIRY_PAUSE;
+        break;
+      }
       // An entry may have expired since the victims were picked, but no limit can have been passed.
       if (batch.length === 0 && this.#isPastLimit() && !catalog.index.needsRecount) {
         throw new Error('its totals do not match its entries.');

@@ -42,11 +42,11 @@ export class Upkeep implements BackPressure {
   }
 
   /** Starts whatever is due. It is called after every append, so it must be cheap. */
-  check(): void {
+  check(goal: 'background' | 'rest' = 'background'): void {
     const { state } = this;
     const { trim, inOrder, mayRun } = this.#chores;
     if (!mayRun) return;
-    if (state === 'idle' && inOrder.some((chore) => chore.isDue('background'))) this.#request('background');
+    if (state === 'idle' && inOrder.some((chore) => chore.isDue(goal))) this.#request(goal);
     // On the next turn, so that the writes of this one share it.
     if (state === 'running' && !trim.running && trim.isDue('background'))
       void trim.run('background', this.#clock.nextTurn());
@@ -64,7 +64,7 @@ export class Upkeep implements BackPressure {
   async trimmed(): Promise<void> {
     const { trim } = this.#chores;
     await (this.#passes[0] ?? this.#request('background')).started;
-    await trim.run('trim');
+    await trim.run('background');
     if (trim.failure) throw trim.failure.error;
   }
 

@@ -5,7 +5,7 @@ import type { Generation } from '../platform/layout.js';
 import type { Pacer } from '../platform/pacer.js';
 import { RANKS, tableSize } from '../table/format.js';
 import { writeTables } from '../table/write-tables.js';
-import { planMerge } from './merge-plan.js';
+import { type MergeAllowance, planMerge } from './merge-plan.js';
 
 interface CheckpointParts {
   readonly disk: Disk;
@@ -18,17 +18,15 @@ export async function writeCheckpoint(
   parts: CheckpointParts,
   sealed: SealedState,
   generation: Generation,
-  allowedDeadBytes: number,
+  allowance: MergeAllowance,
 ): Promise<boolean> {
   const { disk, journal } = parts;
   const paths: string[] = [];
   const deleteFiles = (): Promise<void> => forEachFile(paths, (path) => disk.remove(path)).catch(() => {});
-  const checkpoint = await writeFiles(parts, sealed, generation, allowedDeadBytes, paths).catch(
-    async (error: unknown) => {
-      await deleteFiles();
-      throw error;
-    },
-  );
+  const checkpoint = await writeFiles(parts, sealed, generation, allowance, paths).catch(async (error: unknown) => {
+    await deleteFiles();
+    throw error;
+  });
   // If this rejects the record may have landed all the same, so the files stay. A copy of the folder may have it too.
   const { replacements } = sealed;
   const outcomes =
@@ -42,11 +40,11 @@ async function writeFiles(
   { disk, pacer }: CheckpointParts,
   { state, snapshot }: SealedState,
   generation: Generation,
-  allowedDeadBytes: number,
+  allowance: MergeAllowance,
   paths: string[],
 ): Promise<Checkpoint | undefined> {
   const newRows = snapshot.overlay.liveRows;
-  const { merged, kept, rowsPerTable } = planMerge(snapshot.tables, newRows, allowedDeadBytes, disk.platform.tuning);
+  const { merged, kept, rowsPerTable } = planMerge(snapshot.tables, newRows, allowance, disk.platform.tuning);
   const nextName = (): Generation => {
     const name = { number: generation.number, id: disk.platform.randomId() };
     paths.push(disk.layout.table(name));
