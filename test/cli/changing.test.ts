@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { chownSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, chownSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -161,4 +161,9 @@ test.runIf(process.geteuid?.() === 0)("root may look into another user's cache, 
   expect((await larder('trim', directory)).code).toBe(5);
   expect(await keysIn(directory)).toEqual(['a']);
   expect(fingerprint(directory)).toEqual(before);
+
+  // Unless it is shared with a group.
+  chmodSync(join(directory, 'larder-format-2'), 0o2770);
+  expect((await put(directory, 'b', 'x')).code).toBe(0);
+  expect(await keysIn(directory)).toEqual(['a', 'b']);
 });

@@ -216,6 +216,13 @@ describe('take', () => {
     expect([await cache.has('k'), cache.size, filesIn(directory, '.blob')]).toEqual([false, 0, []]);
   });
 
+  it('takes the value from before a set that is called just after it', async () => {
+    const { cache } = await openCache();
+    await cache.set('job', 'first');
+    const [taken] = await Promise.all([cache.take('job'), cache.set('job', 'second')]);
+    expect([String(taken), String(await cache.read('job'))]).toEqual(['first', 'second']);
+  });
+
   it('gives nothing that has expired, and is no eviction', async () => {
     const { cache, evictions } = await openCache();
     setClock(0);

@@ -64,34 +64,35 @@ export class AtomicCalls {
     );
   }
 
-  /** Rejects with whatever `change` throws. */
-  async update(key: string, change: Change): Promise<boolean> {
-    const stored = await this.#retrying(key, async (current) => {
+  /** Rejects with whatever `change` throws. That may take long, so later changes of the key do not wait for it. */
+  update(key: string, change: Change): Promise<boolean> {
+    const { queue, writes } = this.#parts;
+    const attempt = async (current: Current | undefined): Promise<boolean | 'conflict'> => {
       const next = await change(current);
       if (!next) return false;
-      return this.#store(
-        key,
-        this.#parts.writes.stage(next.value, next.labels),
-        next.labels,
-        current?.entry ?? 'absent',
-      );
+      return this.#store(key, writes.stage(next.value, next.labels), next.labels, current?.entry ?? 'absent');
+    };
+    return this.#inOrder(key, async () => {
+      await queue.drained();
+      return (await this.#retrying(key, attempt)) === true;
     });
-    return stored === true;
   }
 
   async take(key: string): Promise<Buffer | undefined> {
-    const value = await this.#retrying(key, async (current) => {
+    const { queue, reporter } = this.#parts;
+    const attempt = async (current: Current | undefined): Promise<Buffer | undefined | 'conflict'> => {
       const isTaken = current && (await this.#record(() => dropRecord(current.entry), 'remove an entry'));
       if (isTaken === false) return 'conflict';
       return isTaken && current?.value;
-    });
-    this.#parts.reporter.stats[value ? 'hits' : 'misses']++;
+    };
+    const value = await this.#inOrder(key, () => queue.inOrder(() => this.#retrying(key, attempt)));
+    reporter.stats[value ? 'hits' : 'misses']++;
     return value;
   }
 
   /** With no `ttl` the entry keeps its expiry. */
   touch(key: string, ttl: number | undefined): Promise<boolean> {
-    const { clock, catalog } = this.#parts;
+    const { clock, catalog, queue } = this.#parts;
     const renewal = (): JournalRecord | undefined => {
       const at = recordedTime(clock.now());
       if (!catalog.find(key)) return undefined;
@@ -99,7 +100,7 @@ export class AtomicCalls {
         ? { type: 'touch', keys: [key], hints: [] }
         : { type: 'renew', key, at, expiresAt: expiryAfter(ttl, at) };
     };
-    return this.#inOrder(key, async () => (await this.#record(renewal, 'set an expiry')) === true);
+    return this.#inOrder(key, () => queue.inOrder(async () => (await this.#record(renewal, 'set an expiry')) === true));
   }
 
   /** Runs `job` after the earlier calls on its key, except those still fed by their callers. */
@@ -114,25 +115,22 @@ export class AtomicCalls {
   }
 
   /** Gives `undefined` if the value could not be read: that is not the same as there being none. */
-  #retrying<T>(
+  async #retrying<T>(
     key: string,
     attempt: (current: Current | undefined) => Promise<T | 'conflict'>,
   ): Promise<T | undefined> {
-    const { clock, queue, reporter } = this.#parts;
-    return this.#inOrder(key, async () => {
-      await queue.drained();
-      for (let losses = 1; losses <= MAX_ATTEMPTS; losses++) {
-        const current = await this.#read(key);
-        if (current === 'fault') return undefined;
-        const result = await attempt(current);
-        if (result !== 'conflict') return result;
-        if (losses % LOSSES_BEFORE_PAUSE === 0) await clock.sleep(1);
-      }
-      reporter.report(
-        new LarderError('ERR_DISK', `Other writes of ${quote(key)} came between ${MAX_ATTEMPTS} times in a row.`),
-      );
-      return undefined;
-    });
+    const { clock, reporter } = this.#parts;
+    for (let losses = 1; losses <= MAX_ATTEMPTS; losses++) {
+      const current = await this.#read(key);
+      if (current === 'fault') return undefined;
+      const result = await attempt(current);
+      if (result !== 'conflict') return result;
+      if (losses % LOSSES_BEFORE_PAUSE === 0) await clock.sleep(1);
+    }
+    reporter.report(
+      new LarderError('ERR_DISK', `Other writes of ${quote(key)} came between ${MAX_ATTEMPTS} times in a row.`),
+    );
+    return undefined;
   }
 
   async #read(key: string): Promise<Current | undefined | 'fault'> {
@@ -159,21 +157,19 @@ export class AtomicCalls {
     return result;
   }
 
-  /** Appends a record, in its place among the changes. Gives whether it took effect, or `undefined` if it was not made. */
-  #record(make: () => JournalRecord | undefined, doing: string): Promise<boolean | undefined> {
-    const { journal, catalog, queue, reporter } = this.#parts;
-    return queue.inOrder(async () => {
-      try {
-        if (!journal.poll()) await journal.catchUp();
-        const record = make();
-        if (!record) return undefined;
-        const [tookEffect] = await journal.append([record]);
-        await catalog.syncIfAsked();
-        return tookEffect;
-      } catch (error) {
-        reporter.fault(error, doing);
-        return undefined;
-      }
-    });
+  /** Appends a record. Gives whether it took effect, or `undefined` if it was not made. */
+  async #record(make: () => JournalRecord | undefined, doing: string): Promise<boolean | undefined> {
+    const { journal, catalog, reporter } = this.#parts;
+    try {
+      if (!journal.poll()) await journal.catchUp();
+      const record = make();
+      if (!record) return undefined;
+      const [tookEffect] = await journal.append([record]);
+      await catalog.syncIfAsked();
+      return tookEffect;
+    } catch (error) {
+      reporter.fault(error, doing);
+      return undefined;
+    }
   }
 }

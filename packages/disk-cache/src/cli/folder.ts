@@ -11,6 +11,8 @@ import { EXIT, Failure } from './exit.js';
 
 const MAX_SUBFOLDERS_SEARCHED = 200;
 const MAX_SUGGESTIONS = 3;
+/** Setgid, and writable by the group. */
+const SHARED = 0o2020;
 
 export function diskOf(directory: string): Disk {
   return new Disk(nodePlatform, directory);
@@ -42,16 +44,16 @@ export async function notACache(directory: string, advice = ''): Promise<Failure
   return new Failure(EXIT.notACache, `${directory} is not a cache: ${await reasonOf(directory)} ${advice}`.trimEnd());
 }
 
-/** Files made by another user, root above all, would be closed to the application. */
+/** Only its owner changes a cache, unless it is shared with a group: `sudo` should not be a way to empty the wrong one. */
 export async function requireOwnership(directory: string): Promise<void> {
   const user = process.geteuid?.();
   const { root, format1 } = diskOf(directory).layout;
-  const owner = ((await stat(root).catch(ignoreMissing)) ?? (await stat(format1.root).catch(ignoreMissing)))?.uid;
-  if (user === undefined || owner === undefined || owner === user) return;
+  const folder = (await stat(root).catch(ignoreMissing)) ?? (await stat(format1.root).catch(ignoreMissing));
+  if (user === undefined || !folder || folder.uid === user || (folder.mode & SHARED) === SHARED) return;
+  const owner = folder.uid;
   throw new Failure(
     EXIT.diskFault,
-    `The cache in ${directory} belongs to user ${owner}, who could not read files that user ${user} makes. ` +
-      `Change it as that user: sudo -u '#${owner}' larder ...`,
+    `The cache in ${directory} belongs to user ${owner}. Change it as that user: sudo -u '#${owner}' larder ...`,
   );
 }
 
