@@ -57,8 +57,8 @@ export class OpenCache implements Watched {
   readonly #queue: WriteQueue;
   readonly #upkeep: Upkeep;
   readonly #inFlight = new InFlight();
-  /** Closes the value files that are kept open for speed, but those that `keeps` wants. */
-  readonly #closeSegments: (keeps?: (id: number) => boolean) => void;
+  /** Gives back the value files and the memory that are kept for speed alone. */
+  readonly #letGo: () => void;
 
   /** Rejects with the reason to be a stub. */
   static async open(surroundings: Surroundings): Promise<OpenCache> {
@@ -171,7 +171,10 @@ export class OpenCache implements Watched {
     this.#catalog = catalog;
     this.#queue = queue;
     this.#upkeep = upkeep;
-    this.#closeSegments = closeSegments;
+    this.#letGo = () => {
+      closeSegments();
+      blobs.rest();
+    };
   }
 
   /** As of now, whoever wrote them. */
@@ -203,7 +206,7 @@ export class OpenCache implements Watched {
     if (withFlush) await this.#flush('close');
     await this.#upkeep.close();
     await this.#journal.close();
-    this.#closeSegments();
+    this.#letGo();
     await this.#disk.allClosed();
   }
 
@@ -226,7 +229,7 @@ export class OpenCache implements Watched {
   rest(): boolean {
     if (!this.#inFlight.isIdle || !this.#queue.isIdle || this.#upkeep.state === 'running' || !this.#journal.rest())
       return false;
-    this.#closeSegments();
+    this.#letGo();
     this.#upkeep.check('rest');
     return true;
   }

@@ -38,9 +38,6 @@ import { type ValueFile, ValueFiles, type ValueFilesState } from './value-files.
 /** Ghosts of each rank forgotten as an entry leaves, so that they dwindle with a cache that shrinks. */
 const GHOSTS_SHED_AT_ONCE = 4;
 
-/** A key that is in the overlay already needs no lookup in the tables. */
-const COST_OF_REPEATED_USE = 1 / 8;
-
 interface Totals {
   count: number;
   /** Bytes of values, metadata and tags. */
@@ -74,11 +71,11 @@ export class CacheIndex implements Candidates {
   appVersion: string | undefined;
   /** Ticks once for each use of an entry. */
   clock: number;
-  /** What it costs to apply the records since the checkpoint: one for each, and for each key of a touch. */
-  changes = 0;
   readonly #pool: TableFiles;
   #totals: Totals;
   #knownLosses: number;
+  #changes = 0;
+  #repeatedUses = 0;
 
   constructor(state: IndexState, tables: Table[], pool: TableFiles, onFileReleased: (file: ValueFile) => void) {
     this.rows = new Rows(state.seed, tables);
@@ -106,6 +103,11 @@ export class CacheIndex implements Candidates {
 
   get probationSize(): number {
     return this.#totals.probationSize;
+  }
+
+  /** What it costs to apply the records since the checkpoint: one for each, and for each key of a touch. */
+  get changes(): number {
+    return this.#changes + (this.#repeatedUses >> 3);
   }
 
   get ghostCount(): number {
@@ -148,7 +150,7 @@ export class CacheIndex implements Candidates {
 
   /** Gives whether the record took effect. If a table cannot be read it throws, and the index is of no further use. */
   apply(record: JournalRecord): boolean {
-    this.changes++;
+    this.#changes++;
     switch (record.type) {
       case 'put':
         return this.#put(record);
@@ -159,10 +161,12 @@ export class CacheIndex implements Candidates {
       case 'move':
         return this.#move(record);
       case 'touch':
-        this.changes--;
+        this.#changes--;
         for (let i = 0; i < record.keys.length; i++) {
           const row = this.rows.find(record.keys[i] as string, undefined, record.hints[i]);
-          this.changes += row && !row.table ? COST_OF_REPEATED_USE : 1;
+          // A key that is in the overlay already needs no lookup in the tables, and costs about an eighth.
+          if (row && !row.table) this.#repeatedUses++;
+          else this.#changes++;
           if (row) this.#use(row, row.entry);
         }
         return true;

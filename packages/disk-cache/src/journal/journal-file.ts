@@ -110,7 +110,7 @@ export class JournalFile {
       this.#isCut = true;
       return;
     }
-    this.#checksum = crc32(count === space.length ? space : space.subarray(0, count), this.#checksum);
+    this.#addToChecksum(count === space.length ? space : space.subarray(0, count));
     this.#wasAtEnd = this.position + count === this.#end;
     this.#scanner.scan(count, (record, writer) => {
       if (record.type === 'seal') this.successor = { number: this.generation.number + 1, id: record.nextId };
@@ -153,7 +153,7 @@ export class JournalFile {
   /** Steps over bytes just appended, if they are all that is new. Then their records need not be read back. */
   pass(bytes: Uint8Array): boolean {
     if (this.unread !== bytes.length || !this.#scanner.isBetweenRecords) return false;
-    this.#checksum = crc32(bytes, this.#checksum);
+    this.#addToChecksum(bytes);
     this.#scanner.pass(bytes.length);
     this.#wasAtEnd = true;
     return true;
@@ -169,7 +169,7 @@ export class JournalFile {
       checksum = crc32(bytes, checksum);
       yield;
     }
-    return checksum === this.#checksum;
+    return checksum === this.#checksum >>> 0;
   }
 
   /** Closes the file so that `wake` can tell it from a new one, which might get the same name and inode. */
@@ -194,6 +194,11 @@ export class JournalFile {
       else if (fd !== undefined) this.#disk.closeSync(fd);
     }
     this.#fd = this.#appendFd = undefined;
+  }
+
+  #addToChecksum(bytes: Uint8Array): void {
+    // Signed, so that V8 keeps it as a small integer.
+    this.#checksum = crc32(bytes, this.#checksum >>> 0) | 0;
   }
 
   #sizeAtPath(): number | undefined {

@@ -140,8 +140,9 @@ export class SegmentWriter {
     const segment = this.#segment;
     const { files } = this.#catalog.index;
     if (!segment || segment.isSuspect || !files.open(segment.id)) return undefined;
-    const size = Math.max(this.#disk.platform.tuning.minSegmentSize, files.packedBytes / SEGMENTS_PER_CACHE);
-    const hasRoom = segment.end < Math.min(size, MAX_SEGMENT_SIZE) && segment.values < MAX_VALUES_PER_SEGMENT;
+    const { end, values } = segment;
+    const isSmall = end < this.#disk.platform.tuning.minSegmentSize || end * SEGMENTS_PER_CACHE < files.packedBytes;
+    const hasRoom = isSmall && end < MAX_SEGMENT_SIZE && values < MAX_VALUES_PER_SEGMENT;
     return hasRoom ? segment : undefined;
   }
 

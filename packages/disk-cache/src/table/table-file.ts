@@ -104,7 +104,10 @@ export class TableFile {
 
   /** A number in two words. */
   wide(index: number): number {
-    return (this.word(index) >>> 0) + this.word(index + 1) * 2 ** 32;
+    const low = this.word(index) >>> 0;
+    const high = this.word(index + 1);
+    // The product would be a float even when it is zero, and V8 would then compile every user of rows again.
+    return high === 0 ? low : low + high * 2 ** 32;
   }
 
   /** Gives `undefined` for a damaged row. */

@@ -8,6 +8,7 @@ import type { Leases } from './leases.js';
 /** How much one read takes in. Checking it is the longest that a large value holds the event loop. */
 const PIECE_SIZE = 4 * BLOCK_SIZE;
 const MAX_HELD_DESCRIPTORS = 16;
+const MAX_PINNED_SIZE = 8 * PIECE_SIZE;
 
 /** A blob that stays readable after its entry has left. */
 export interface HeldBlob {
@@ -22,10 +23,19 @@ export class BlobReader {
   readonly #disk: Disk;
   readonly #leases: Leases;
   readonly #heldDescriptors = new Semaphore(MAX_HELD_DESCRIPTORS);
+  /**
+   * Keeps the last value's memory in use. Otherwise the allocator gives the top of its heap back after every garbage
+   * collection, and each page of the next values is a page fault.
+   */
+  readonly #newest: (Buffer | undefined)[] = [undefined];
 
   constructor(disk: Disk, leases: Leases) {
     this.#disk = disk;
     this.#leases = leases;
+  }
+
+  rest(): void {
+    this.#newest.fill(undefined);
   }
 
   pathOf(entry: Entry): string {
@@ -35,6 +45,7 @@ export class BlobReader {
   readAll(entry: Entry): Promise<Buffer | undefined> {
     return this.#withWholeFile(this.pathOf(entry), entry, async (fd) => {
       const value = Buffer.allocUnsafeSlow(entry.length);
+      if (entry.length <= MAX_PINNED_SIZE) this.#newest.fill(value);
       for (let at = 0; at < entry.length; at += PIECE_SIZE) {
         if (!(await this.#fill(fd, entry, value.subarray(at, at + PIECE_SIZE), at))) return undefined;
       }
