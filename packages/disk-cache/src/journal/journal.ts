@@ -87,11 +87,6 @@ export class Journal {
     return this.#isClosed;
   }
 
-  /** Whether an append brought the index up to date a moment ago. */
-  get isFresh(): boolean {
-    return this.#disk.clock.elapsed() - this.#appendedAt < MOMENT;
-  }
-
   /** Marks the start of a call, so that it can share any look that begins later. One under way has begun too early. */
   mark(): number {
     return this.#lock.isFree ? this.#looks : this.#looks + 1;
@@ -168,6 +163,23 @@ export class Journal {
       this.#lock.release();
       this.#listener.onAppended();
     }
+  }
+
+  /** Whether `appendAtOnce` may be called: an append brought the index up to date a moment ago, and nothing is in the way. */
+  get isFresh(): boolean {
+    const isRecent = this.#disk.clock.elapsed() - this.#appendedAt < MOMENT;
+    return isRecent && this.#lock.isFree && this.#recentReads.isEmpty && this.#canWrite();
+  }
+
+  /** One try with no waiting, and no word to the listener. If it gives false the record did nothing that lasts. */
+  appendAtOnce(record: JournalRecord): boolean {
+    const replay = this.replay as Replay;
+    const outcomes: boolean[] = [];
+    this.#wasUsed = true;
+    this.#encoder.add(record);
+    if (!replay.write([record], this.#encoder.take(), outcomes)) runAtOnce(replay.readBack(outcomes));
+    this.#appendedAt = this.#disk.clock.elapsed();
+    return outcomes[0] === true && !replay.file.isLost;
   }
 
   /**

@@ -40,7 +40,28 @@ export class BatchWriter {
     this.#parts = parts;
   }
 
-  /** The index must be current, unless the batch is one small put. A conditional put comes alone. */
+  /**
+   * The usual case in a run of writes, with nothing to wait for. The journal must be fresh. If this gives false, the
+   * put is still to be written: another process has retired the segment, say.
+   */
+  putAtOnce(put: Put, value: Uint8Array): boolean {
+    const { disk, journal, catalog, segment, reporter } = this.#parts;
+    try {
+      if (!catalog.isOwnVersion || !segment.isReady()) return false;
+    } catch (error) {
+      if (isPassing(error)) return false;
+      throw error;
+    }
+    const { file, offsets } = segment.write([value]);
+    const now = recordedTime(disk.clock.now());
+    if (!journal.appendAtOnce(putRecord(put, file, offsets[0] as number, [crc32(value)], undefined, now))) return false;
+    catalog.pendingRemovals.forget(put.key);
+    reporter.stats.writes++;
+    put.settle(true, undefined);
+    return true;
+  }
+
+  /** The index must be current. A conditional put comes alone. */
   async write(batch: KeyChange[]): Promise<void> {
     const { disk, settings, journal, catalog, segment } = this.#parts;
     let pending = batch;

@@ -16,3 +16,7 @@ export interface StoreSettings {
 export function maxCount({ maxFileCount }: StoreSettings): number {
   return Math.min(maxFileCount, MAX_ENTRIES);
 }
+
+export function isPastLimit(totals: { size: number; count: number }, settings: StoreSettings): boolean {
+  return totals.size > settings.maxSize || totals.count > maxCount(settings);
+}

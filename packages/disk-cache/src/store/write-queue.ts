@@ -2,10 +2,18 @@ import type { Pacer } from '../platform/pacer.js';
 import { admissibleCount } from './admission.js';
 import { BatchWriter, type BatchWriterParts } from './batch-writer.js';
 import type { Change, Condition, KeyChange, Labels, RemovalResult, Setback } from './changes.js';
+import { isPastLimit } from './settings.js';
 import { type FinishedValue, isPacked } from './staged-value.js';
+
+/** Upkeep is asked again after this fraction of the dead bytes that it ignores anyway. */
+const UNCHECKED_SHARE = 32;
+/** About what a put takes in the journal, besides its key and labels. */
+const RECORD_SIZE = 128;
 
 /** How writers wait for upkeep. */
 export interface BackPressure {
+  /** Starts whatever is due. */
+  check(): void;
   /** False where this instance may not change the cache as it is, so that waiting would never make room. */
   readonly canTrim: boolean;
   /** Resolves after the next trim, and rejects if it failed. */
@@ -25,6 +33,8 @@ export class WriteQueue {
   readonly #batchWriter: BatchWriter;
   readonly #queue: Change[] = [];
   #isDraining = false;
+  /** What has been written since the last batch that asked upkeep how it stands. */
+  #uncheckedBytes = 0;
 
   constructor(parts: WriteQueueParts) {
     this.#parts = parts;
@@ -91,7 +101,7 @@ export class WriteQueue {
 
   async #drain(): Promise<void> {
     const queue = this.#queue;
-    const { journal, catalog, settings, pacer, backPressure } = this.#parts;
+    const { pacer } = this.#parts;
     this.#isDraining = true;
     // Even a bare tick lets everyone who woke up together join the batch.
     await pacer.pause();
@@ -102,11 +112,7 @@ export class WriteQueue {
         continue;
       }
       try {
-        const catchingUp = next.type === 'put' && backPressure.caughtUp();
-        if (catchingUp) await catchingUp;
-        if (!this.#needsNoPoll(next) && !journal.poll()) await journal.catchUp();
-        const count = backPressure.canTrim ? admissibleCount(catalog.index, settings, queue) : 1;
-        await (count > 0 ? this.#batchWriter.write(this.#take(count)) : backPressure.trimmed());
+        if (!this.#putAtOnce(next)) await this.#writeBatch(next);
       } catch (error) {
         await this.#batchWriter.fail(this.#take(1), error);
       }
@@ -115,13 +121,32 @@ export class WriteQueue {
     this.#isDraining = false;
   }
 
+  async #writeBatch(first: KeyChange): Promise<void> {
+    const { journal, catalog, settings, backPressure } = this.#parts;
+    this.#uncheckedBytes = 0;
+    const catchingUp = first.type === 'put' && backPressure.caughtUp();
+    if (catchingUp) await catchingUp;
+    if (!journal.poll()) await journal.catchUp();
+    const count = backPressure.canTrim ? admissibleCount(catalog.index, settings, this.#queue) : 1;
+    await (count > 0 ? this.#batchWriter.write(this.#take(count)) : backPressure.trimmed());
+  }
+
   /**
-   * Spares a run of small writes one system call in five. On an index that is behind, a put is void and is written
-   * again, or takes the cache one entry further past a limit: no more than when a write slips in just after a poll.
+   * Spares a run of small writes a look at the journal, and at what upkeep is due. On an index that is behind, a put is
+   * void and is written again, or takes the cache one entry further past a limit: no more than when another process's
+   * write slips in just after a look.
    */
-  #needsNoPoll(change: KeyChange): boolean {
-    const isSmallPut = change.type === 'put' && !change.condition && isPacked(change.value);
-    return isSmallPut && this.#queue.length === 1 && this.#parts.journal.isFresh;
+  #putAtOnce(change: KeyChange): boolean {
+    const { disk, journal, settings, backPressure } = this.#parts;
+    if (change.type !== 'put' || change.condition || !isPacked(change.value) || this.#queue.length > 1) return false;
+    this.#uncheckedBytes += RECORD_SIZE + change.key.length + change.value.length + change.labels.size;
+    if (settings.survivesPowerLoss || this.#uncheckedBytes * UNCHECKED_SHARE > disk.platform.tuning.segmentSlack)
+      return false;
+    if (!journal.isFresh || admissibleCount(journal.index, settings, this.#queue) === 0) return false;
+    if (!this.#batchWriter.putAtOnce(change, change.value)) return false;
+    this.#queue.shift();
+    if (isPastLimit(journal.index, settings)) backPressure.check();
+    return true;
   }
 
   #take(count: number): KeyChange[] {

@@ -4,7 +4,7 @@ import type { Clock } from '../platform/clock.js';
 import type { Pacer } from '../platform/pacer.js';
 import { entrySize, MAX_BATCH } from '../records/records.js';
 import type { Catalog, Victim } from '../store/catalog.js';
-import { maxCount, type StoreSettings } from '../store/settings.js';
+import { isPastLimit, maxCount, type StoreSettings } from '../store/settings.js';
 import { type Chore, type Goal, isOccasional } from './chore.js';
 
 /** Unless it is asked to, a trim drops only so many expired entries beyond what the limits need, and then pauses. */
@@ -66,8 +66,7 @@ export class Trim implements Chore {
   }
 
   #isPastLimit(): boolean {
-    const { settings, catalog } = this.#parts;
-    return catalog.index.size > settings.maxSize || catalog.index.count > maxCount(settings);
+    return isPastLimit(this.#parts.catalog.index, this.#parts.settings);
   }
 
   #hasExcess(): boolean {
