@@ -29,11 +29,11 @@ async function expectReclaimed(world: World) {
   expect(Object.values(await stampsOf(cache, ALL))).toEqual(KEPT);
 }
 
-/** Resolves once the process has been stopped in the middle of copying values. */
-function pauseWhileCopying({ actor }: Awaited<ReturnType<typeof openOn>>) {
+/** Resolves once the process has been stopped at its next write to such a file. */
+function pauseAtWrite({ actor }: Awaited<ReturnType<typeof openOn>>, ending: string) {
   return new Promise<void>((resolve) => {
     actor.process.hook = ({ name, path }) => {
-      if (name !== 'write' || !path.endsWith('.segment')) return undefined;
+      if (name !== 'write' || !path.endsWith(ending)) return undefined;
       actor.isPaused = true;
       actor.process.hook = undefined;
       resolve();
@@ -71,7 +71,7 @@ test.for([
 ] as const)('when the one that is copying %s, the others finish within seconds', ([, befall]) =>
   simulate(async (world) => {
     const [first, ...others] = await crowdOnWaste(world, 6);
-    const paused = pauseWhileCopying(first);
+    const paused = pauseAtWrite(first, '.segment');
     const closing = first.cache.close();
     await paused;
     befall(world, first);
@@ -143,6 +143,27 @@ describe.for(['POSIX', 'Windows'])('on %s', (system) => {
       expect(world.disk.deletedOpenFiles).not.toEqual([]);
       sleeper.actor.isPaused = false;
       expect([await stampsOf(sleeper.cache, ['a2']), sleeper.errors]).toEqual([{ a2: 'newer' }, []]);
+    }, newWorld()));
+
+  test('a write that must be synced succeeds, though a paused instance holds the journal before it', () =>
+    simulate(async (world) => {
+      const [sleeper, writer] = [await openOn(world), await openOn(world, { durability: 'power', executor: noUpkeep })];
+      await put(writer.cache, 'a1');
+      await world.sleep(0);
+      sleeper.actor.isPaused = true;
+      const compactor = await openOn(world, { executor: noUpkeep });
+      for (let i = 0; i < 20; i++) await compactor.cache.remove('padding');
+      const closing = compactor.cache.close();
+      await pauseAtWrite(compactor, '.table');
+      // The writer follows the seal, and goes on only once the old journal has been deleted.
+      await writer.cache.has('a1');
+      const writing = put(writer.cache, 'a2');
+      await pauseAtWrite(writer, '.segment');
+      compactor.actor.isPaused = false;
+      await closing;
+      writer.actor.isPaused = false;
+      await writing;
+      expect([await stampsOf(writer.cache, ['a2']), writer.errors]).toEqual([{ a2: 'a2' }, []]);
     }, newWorld()));
 
   test.for(['was just used', 'was never used'])('an idle instance that %s lets go of deleted files', (use) =>

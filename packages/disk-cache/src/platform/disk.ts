@@ -140,7 +140,9 @@ export class Disk {
 
   /** A file that is gone has nothing left to sync. */
   async syncFile(path: string): Promise<void> {
-    await this.withFile(path, 'update', (fd) => this.fs.sync(fd)).catch(ignoreMissing);
+    await this.withFile(path, 'update', (fd) => this.fs.sync(fd)).catch((error: unknown) =>
+      this.#ignoreGone(path, error),
+    );
   }
 
   async syncFolder(folder: string): Promise<void> {
@@ -253,6 +255,11 @@ export class Disk {
       const fd = await this.retrying(() => this.fs.open(backupTag, existing ? 'update' : 'create'));
       await this.writeFully(fd, BACKUP_TAG, 0).finally(() => this.closeSync(fd));
     } catch {}
+  }
+
+  /** For a call that has been tried for long enough. If the folder is refused too, the trouble is not with the file. */
+  #ignoreGone(path: string, error: unknown): undefined {
+    return this.#isBeingDeleted(path, error) && this.fs.statSync(dirname(path)) ? undefined : ignoreMissing(error);
   }
 
   /** On Windows a deleted file stays listed while anybody has it open, and every call on it gives EPERM. */
