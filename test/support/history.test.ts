@@ -84,17 +84,20 @@ describe('the history checker', () => {
 
   test('accepts overlapping calls on a true register, and refuses them once one update is made twice', () => {
     const kinds = fc.constantFrom('set', 'remove', 'add', 'update', 'take', 'read');
-    const steps = fc.array(fc.tuple(kinds, fc.nat(30), fc.nat(30)), { maxLength: 40, size: 'max' });
+    const steps = fc.array(fc.tuple(kinds, fc.nat(30), fc.nat(30), fc.constantFrom('', '', '?')), {
+      maxLength: 40,
+      size: 'max',
+    });
     const property = fc.property(steps, (list) => {
       let held = '-';
-      const calls = list.map(([kind, before, after], i) => {
+      const calls = list.map(([kind, before, after, doubt], i) => {
         const [times, old, id] = [`${100 + 10 * i - before}-${100 + 10 * i + after}`, held, `v${i}`];
         if (kind === 'read' || kind === (old === '-' ? 'take' : 'add')) return `${times} read ${old}`;
         held = kind === 'remove' || kind === 'take' ? '-' : id;
-        return `${times} ${kind} ${{ update: `${old} ${id}`, take: old, remove: '' }[kind] ?? id}`;
+        return `${times} ${kind} ${{ update: `${old} ${id}`, take: old, remove: '' }[kind] ?? id}${doubt}`;
       });
       judge(calls);
-      const update = calls.find((call) => call.includes('update v'));
+      const update = calls.find((call) => call.includes('update v') && !call.endsWith('?'));
       if (update) expect(() => judge([...calls, `${update}-again`])).toThrow('no order');
     });
     fc.assert(property, propertySettings(100));

@@ -53,17 +53,34 @@ function continuations(changes: Change[], { next, pending, current }: Prefix, ma
   if (reading !== undefined) return [past(reading, current)];
 
   // A clear by tag does not wait for the slow writes that it does not select.
-  const laneOf = (index: number) => (changes[index].onlyTag ? undefined : changes[index].lane);
+  const laneOf = (index: number) =>
+    changes[index].isCertain && !changes[index].onlyTag ? changes[index].lane : undefined;
   const isFirstInLane = (index: number) =>
     laneOf(index) === undefined || pending.find((other) => laneOf(other) === laneOf(index)) === index;
-  return pending
-    .filter((index) => !changes[index].isReading)
-    .sort((a, b) => changes[a].end - changes[b].end)
-    .flatMap((index) => {
-      const after = isFirstInLane(index) ? apply(changes[index], current, mayBeLost) : IMPOSSIBLE;
-      const taken = after === IMPOSSIBLE ? [] : [past(index, after)];
-      return changes[index].isCertain ? taken : [...taken, past(index, current)];
-    });
+  const isAwaited = (version: Version | undefined) =>
+    pending.some((index) => needs(changes[index], version, mayBeLost));
+
+  const byEnd = pending.toSorted((a, b) => changes[a].end - changes[b].end);
+  return byEnd.flatMap((index, place) => {
+    const change = changes[index];
+    if (change.isReading || !isFirstInLane(index)) return [];
+    const after = apply(change, current, mayBeLost);
+    const taken = after === IMPOSSIBLE ? [] : [past(index, after)];
+    if (change.isCertain) return taken;
+    // Whether an unanswered change took effect is left open until it ends, or until another one would need it.
+    if (place === 0) return [...taken, past(index, current)];
+    return after !== IMPOSSIBLE &&
+      after !== current &&
+      (change.basis !== undefined || change.onlyTag || isAwaited(after))
+      ? taken
+      : [];
+  });
+}
+
+function needs(change: Change, version: Version | undefined, mayBeLost: MayBeLost) {
+  if (change.isReading) return change.version === version;
+  if (change.onlyTag) return change.onlyTag === version?.tag;
+  return change.basis !== undefined && apply(change, version, mayBeLost) !== IMPOSSIBLE;
 }
 
 function apply(change: Change, current: Version | undefined, mayBeLost: MayBeLost) {

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { type DiskLruCache, openIn } from '../../../packages/disk-cache/src/cache/disk-lru-cache.js';
 import type { DiskLruCacheOptions } from '../../../packages/disk-cache/src/cache/types.js';
+import type { LarderError } from '../../../packages/disk-cache/src/platform/errors.js';
 import type { Eviction } from '../../../packages/disk-cache/src/store/reporter.js';
 import type { Change, Reading, Span, Version } from '../../support/history.js';
 import { openReleaseIn } from '../../support/release/index.mjs';
@@ -54,6 +55,8 @@ export class Client {
   #lowestMaxSize: number;
   #isBounded: boolean;
   #passingErrors = 0;
+  /** A fault of any kind, even one that no caller may notice. */
+  #hasMetHiccup = false;
   #hasMetFault = false;
   #hasMetFullDisk = false;
   #isOutdated = false;
@@ -67,6 +70,8 @@ export class Client {
     this.actor.process.hook = (call) => {
       const fault = this.hook?.(call);
       if (fault && isRefusedAncestor(fault, call, options.directory as string)) return undefined;
+      this.#hasMetHiccup ||= fault !== undefined;
+      this.#rig.mayHoldTornRecords ||= fault?.kind === 'tear';
       const isRiddenOut = fault && isPassing(fault, call) && ++this.#passingErrors <= PASSING_ERRORS_TOLERATED;
       if (fault?.kind === 'shorten' || (fault?.kind === 'fail' && !isRiddenOut)) {
         this.#noteFault(fault.kind === 'shorten' || fault.code === 'ENOSPC');
@@ -77,7 +82,7 @@ export class Client {
     this.opened = this.#open(isRelease ? openReleaseIn : openIn, {
       ...options,
       executor: holdsTasks ? { execute: (task) => void this.#tasks.push(task) } : undefined,
-      onError: ({ code }) => void this.errors.push(code),
+      onError: (error) => this.#noteError(error),
       onEvict: (eviction) => this.#noteEviction(eviction),
     });
   }
@@ -172,10 +177,12 @@ export class Client {
       case 'setLimits':
         this.#isBounded = true;
         this.#lowestMaxSize = Math.min(this.#lowestMaxSize, operation.maxSize ?? Infinity);
-        return this.#answer(call, () => cache.setLimits(operation));
+        return this.#answer(call, () =>
+          cache.setLimits({ maxSize: operation.maxSize, maxFileCount: operation.maxFileCount }),
+        );
       case 'verify':
         return this.#answer(call, async () => {
-          const report = await cache.verify(operation).catch((error) => this.#unlessClosing(error));
+          const report = await cache.verify({ repair: operation.repair }).catch((error) => this.#unlessClosing(error));
           if (report && !this.#rig.mayHoldDamage) assert.deepEqual([...report.damaged, ...report.unreadable], []);
         });
       case 'totals':
@@ -372,6 +379,19 @@ export class Client {
   #excuseUnreportedEvictions() {
     const isOver = this.isClosing && this.#running.size === 0;
     if (!isOver && (this.#isBounded || this.#hasMetFullDisk)) this.#rig.history.mayLose(() => true);
+  }
+
+  /** A false alarm is a fault too: by default, each is a warning on the user's terminal. */
+  #noteError({ code, message }: LarderError) {
+    const rig = this.#rig;
+    this.errors.push(code);
+    const isJustified =
+      this.#hasMetHiccup ||
+      this.#hasMetFault ||
+      this.actor.process.dead ||
+      (code === 'ERR_VALUE_TOO_LARGE' && this.#isBounded) ||
+      (code === 'ERR_DAMAGED' && (rig.mayHoldDamage || rig.mayHoldTornRecords));
+    if (!isJustified) rig.fail(new Error(`onError was told for no reason: ${message}`));
   }
 
   #noteEviction({ key, size, reason }: Eviction) {

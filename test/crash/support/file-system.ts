@@ -13,7 +13,8 @@ type Pool = <T>(calls: () => T) => Promise<T>;
 /** The cache's file system on one simulated process. What a library does in several calls takes several here. */
 export function simulatedFileSystem(process: DiskProcess, pool: Pool, now: () => number) {
   const paths = new Map<number, string>();
-  let earlierStats: Map<number, Stats> | undefined;
+  /** By descriptor, and for journals by path. Any call that sees the present ends it, or time would seem to run back. */
+  let earlierStats: Map<number | string, Stats | undefined> | undefined;
   let temporaryFiles = 0;
 
   const open = (path: string, flag: OpenFlag) => {
@@ -34,6 +35,14 @@ export function simulatedFileSystem(process: DiskProcess, pool: Pool, now: () =>
       await pool(() => close(fd));
     }
   };
+  const statIfThere = (path: string) => {
+    try {
+      return process.stat(path);
+    } catch (error) {
+      if (['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? '')) return undefined;
+      throw error;
+    }
+  };
   const fsync = (fd: number) => process.fsync(fd);
 
   const fs: FileSystem = {
@@ -52,15 +61,14 @@ export function simulatedFileSystem(process: DiskProcess, pool: Pool, now: () =>
       return earlierStats?.get(fd) ?? stats;
     },
     statSync(path) {
-      try {
-        return process.stat(path);
-      } catch (error) {
-        // As Node's, with `throwIfNoEntry: false`.
-        if (['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? '')) return undefined;
-        throw error;
-      }
+      if (!earlierStats?.has(path)) earlierStats = undefined;
+      const stats = statIfThere(path);
+      return earlierStats ? earlierStats.get(path) : stats;
     },
-    listSync: (folder) => process.readdir(folder),
+    listSync(folder) {
+      earlierStats = undefined;
+      return process.readdir(folder);
+    },
 
     open: (path, mode) => pool(() => open(path, FLAGS[mode])),
     close: (fd) => pool(() => close(fd)),
@@ -114,10 +122,15 @@ export function simulatedFileSystem(process: DiskProcess, pool: Pool, now: () =>
     lookEarly() {
       const { hook } = process;
       process.hook = undefined;
-      const stats = new Map([...paths.keys()].map((fd) => [fd, process.fstat(fd)]));
+      const stats: typeof earlierStats = new Map([...paths.keys()].map((fd) => [fd, process.fstat(fd)]));
+      for (const [fd, path] of paths) {
+        if (path.endsWith('.journal') && stats.get(fd)?.nlink) stats.set(path, statIfThere(path));
+      }
       process.hook = hook;
+      const { calls } = process;
       return () => {
-        earlierStats = stats;
+        // A stream's own ticks may have let it run meanwhile.
+        if (process.calls === calls) earlierStats = stats;
       };
     },
     forgetLook() {

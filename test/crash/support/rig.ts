@@ -27,6 +27,7 @@ export class Rig {
   hasMetFullDisk = false;
   /** Something has happened after which an entry may lack its value. */
   mayHoldDamage = false;
+  mayHoldTornRecords = false;
   #spawned = 0;
   #clients: Client[] = [];
   readonly #running = new Set<Promise<unknown>>();
@@ -42,10 +43,10 @@ export class Rig {
 
   /** A copy to go on with in another way. No process may be running. */
   fork() {
-    const { hasMetFault, hasMetFullDisk, mayHoldDamage, tuning, policy } = this;
+    const { hasMetFault, hasMetFullDisk, mayHoldDamage, mayHoldTornRecords, tuning, policy } = this;
     const copy = new Rig(this.durability, this.world.fork(), this.history.clone());
     copy.#spawned = this.#spawned;
-    return Object.assign(copy, { hasMetFault, hasMetFullDisk, mayHoldDamage, tuning, policy });
+    return Object.assign(copy, { hasMetFault, hasMetFullDisk, mayHoldDamage, mayHoldTornRecords, tuning, policy });
   }
 
   /** Starts opening an instance. Its calls wait for that. */
@@ -110,6 +111,7 @@ export class Rig {
     await this.killAll();
     this.world.disk.losePower(outcome);
     this.history.losePower(this.durability === 'process');
+    this.mayHoldTornRecords = true;
     this.mayHoldDamage ||= this.durability === 'process';
   }
 
