@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
-import { seed } from '../support/property-settings.js';
+import { isSampled, seed } from '../support/property-settings.js';
 import { type Call, type Fault, faultAt, type PowerLoss } from '../support/simulated-disk/index.js';
 import { tally } from '../support/tally.js';
 import { DURABILITIES, POLICIES, type Rig } from './support/rig.js';
@@ -41,7 +41,9 @@ describe.for(DURABILITIES)('with durability %s, a kill or power loss at every po
       if (!audited.has(state)) await rig.audit();
       audited.add(state);
     };
-    const deaths = calls.flatMap((call) => deathsAt(call).map((fault) => ({ ...call, fault })));
+    const deaths = calls
+      .flatMap((call) => deathsAt(call).map((fault) => ({ ...call, fault })))
+      .filter((_, point) => isSampled(point, 3));
     const afterwards = {
       ...calls[0],
       index: calls.length,

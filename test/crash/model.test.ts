@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, test } from 'vitest';
-import { propertySettings, scaled } from '../support/property-settings.js';
+import { isThorough, propertySettings, scaled } from '../support/property-settings.js';
 import { execute, type Pace, programs, type Trouble } from './support/commands.js';
 
 const RUNS: [Pace, number][] = [
@@ -19,7 +19,7 @@ const TROUBLES: Trouble[][] = [
 describe.for(RUNS)('one to three instances keep every promise, with calls %s,', ([pace, runs]) => {
   for (const troubles of TROUBLES) {
     test(`under ${troubles.join(', ') || 'no fault'}`, { timeout: scaled(60_000) + 60_000 }, async () => {
-      await fc.assert(fc.asyncProperty(programs(pace, troubles), execute), propertySettings(runs));
+      await fc.assert(fc.asyncProperty(programs(pace, troubles), execute), propertySettings(isThorough ? runs : runs / 2));
     });
   }
 });
