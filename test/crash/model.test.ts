@@ -19,7 +19,10 @@ const TROUBLES: Trouble[][] = [
 describe.for(RUNS)('one to three instances keep every promise, with calls %s,', ([pace, runs]) => {
   for (const troubles of TROUBLES) {
     test(`under ${troubles.join(', ') || 'no fault'}`, { timeout: scaled(60_000) + 60_000 }, async () => {
-      await fc.assert(fc.asyncProperty(programs(pace, troubles), execute), propertySettings(isThorough ? runs : runs / 2));
+      await fc.assert(
+        fc.asyncProperty(programs(pace, troubles), execute),
+        propertySettings(isThorough ? runs : runs / 2),
+      );
     });
   }
 });
