@@ -72,9 +72,9 @@ describe.each([
       { method: 'POST', body: 'sent' },
     ];
     const sendAll = (fetch) => Promise.all(inits.map((init) => text(fetch(server.url, init))));
-    const normal = (sent) => sent.map((json) => json.replace('same-origin', 'cors'));
-    const expected = await sendAll(fetch);
-    expect(normal(await sendAll(fetchOf(await openCache())))).toEqual(expected);
+    // Called in the same way, since Node 24 itself drops the referrer of a Request.
+    const expected = await sendAll(fetchOf({ fetch, install: () => true }));
+    expect(await sendAll(fetchOf(await openCache()))).toEqual(expected);
   });
 
   test('rejects as the plain fetch does', async () => {

@@ -218,7 +218,7 @@ it.skipIf(process.platform !== 'linux')('adds no signal listener, and lets go of
       return [held(), process.eventNames().filter((name) => String(name).startsWith('SIG')).length];
     }
     use().then(async (seen) => {
-      for (let round = 0; round < 500 && held() > 0; round++) await new Promise((resolve) => setTimeout(resolve, 10)).then(gc);
+      for (let round = 0; round < 500 && held() > 0; round++) await new Promise((resolve) => setTimeout(resolve, 10)).then(() => gc());
       console.log(...seen, held());
     });`;
   const output = execFileSync(process.execPath, ['--expose-gc', '--eval', script, temporaryFolder()], {

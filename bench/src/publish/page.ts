@@ -55,13 +55,15 @@ function introduction({ runs, whole }: Results): string[] {
   const days = distinct(runs.map(({ startedAt }) => startedAt.slice(0, 10))).sort();
   const when = days.length === 1 ? `on ${days[0]}` : `between ${days[0]} and ${days.at(-1)}`;
   const machines = distinct(runs.map(({ environment }) => describeEnvironment(environment)));
+  // The page shows only the hits of a trace, and those are the same on any machine.
+  const timedRuns = runs.filter(({ rows }) => rows.some(({ workload }) => workload !== 'trace'));
   const packages = distinct(whole.rows.flatMap((row) => row.package ?? []));
   return [
     '# Results',
     [
       `[The benchmark](benchmarks.md#method) measured these figures ${when} with ${literal(machines.join(', and with '))}.`,
       ...(packages.length > 0 ? [`The peers were ${literal(packages.join(', '))}.`] : []),
-      ...distinct(runs.flatMap(({ environment }) => cautions(environment))),
+      ...distinct(timedRuns.flatMap(({ environment }) => cautions(environment))),
       'Your machine will give other figures, and `npm run bench` measures it in about three minutes.',
     ].join('\n'),
   ];

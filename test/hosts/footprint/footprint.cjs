@@ -26,9 +26,13 @@ async function use(directory) {
   require('@larder/disk-cache/http');
   const faults = [];
   const onError = (error) => faults.push(error.message);
-  const cache = await DiskLruCache.open({ directory: join(directory, 'a', 'b'), maxSize: '1MB', onError });
+  const cache = await DiskLruCache.open({ directory: join(directory, 'a', 'b'), maxSize: '5MB', onError });
   const metadata = 'm'.repeat(30_000);
-  for (let i = 0; i < 300; i++) await cache.set(`k${i % 50}`, Buffer.alloc(30_000), { metadata });
+  // Each flush compacts. The second keeps the first's table, and so writes a file of its dead rows.
+  for (const keys of [100, 1]) {
+    for (let i = 0; i < Math.max(keys, 30); i++) await cache.set(`k${i % keys}`, 'v', { metadata });
+    await cache.flush();
+  }
   // The sweep after this clear is what takes the lock.
   await cache.set('large', Buffer.alloc(200_000));
   await cache.flush();

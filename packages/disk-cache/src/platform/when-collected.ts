@@ -1,3 +1,4 @@
+import { close } from 'node:fs';
 import { clearInterval, setInterval } from 'node:timers';
 
 // Taken now, so that an application's tests can fake timers.
@@ -28,6 +29,10 @@ export function whenCollected(target: object, cleanUp: () => void): () => void {
   };
   registry.register(target, finish, cancel);
   return cancel;
+}
+
+export function closeWhenCollected(target: object, fd: number): () => void {
+  return whenCollected(target, () => close(fd, () => {}));
 }
 
 function anchorRegistry(): NodeJS.Timeout {

@@ -2,23 +2,19 @@ import { randomUUID } from 'node:crypto';
 import { close, openSync, readSync, unlinkSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-
-function closeQuietly(descriptor: number): void {
-  close(descriptor, () => {});
-}
-
-const dropped = new FinalizationRegistry(closeQuietly);
+import { closeWhenCollected } from '../../platform/when-collected.js';
 
 /** A queue of bytes in a file without a name. It blocks, which is what holds back a source that cannot be paused. */
 export class SpillFile {
   readonly #descriptor: number;
+  readonly #stopWatching: () => void;
   #written = 0;
   #taken = 0;
 
   constructor(directory: string = tmpdir()) {
     const path = join(directory, `larder-spill-${randomUUID()}`);
     this.#descriptor = openSync(path, 'wx+', 0o600);
-    dropped.register(this, this.#descriptor, this);
+    this.#stopWatching = closeWhenCollected(this, this.#descriptor);
     unlinkSync(path);
   }
 
@@ -38,7 +34,7 @@ export class SpillFile {
   }
 
   close(): void {
-    dropped.unregister(this);
-    closeQuietly(this.#descriptor);
+    this.#stopWatching();
+    close(this.#descriptor, () => {});
   }
 }

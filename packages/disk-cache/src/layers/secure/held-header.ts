@@ -1,12 +1,11 @@
 import { close, constants, fstatSync, ftruncateSync, open, read } from 'node:fs';
 import { promisify } from 'node:util';
 import { ignoreMissing, systemCode } from '../../platform/errors.js';
+import { closeWhenCollected } from '../../platform/when-collected.js';
 import { HEADER_BYTES } from './header.js';
 
 const { O_RDONLY, O_RDWR, O_NOFOLLOW = 0, O_NONBLOCK = 0 } = constants;
 const NOT_WRITABLE = new Set<string | undefined>(['EACCES', 'EPERM', 'EROFS', 'ELOOP']);
-
-const dropped = new FinalizationRegistry<number>((fd) => close(fd, () => {}));
 
 /**
  * A header file that is kept open. A deleted folder and a destroyed cache look the same by path, yet only the first
@@ -17,11 +16,12 @@ export class HeldHeader {
   readonly bytes: Buffer;
   /** Set only while the file is open, and can be written. */
   #fd: number | undefined;
+  readonly #stopWatching: (() => void) | undefined;
 
   private constructor(bytes: Buffer, fd: number | undefined) {
     this.bytes = bytes;
     this.#fd = fd;
-    if (fd !== undefined) dropped.register(this, fd, this);
+    this.#stopWatching = fd === undefined ? undefined : closeWhenCollected(this, fd);
   }
 
   /** Gives `undefined` if there is no such file. */
@@ -64,7 +64,7 @@ export class HeldHeader {
   async release(): Promise<void> {
     const fd = this.#fd;
     this.#fd = undefined;
-    dropped.unregister(this);
+    this.#stopWatching?.();
     if (fd !== undefined) await promisify(close)(fd).catch(() => {});
   }
 }
