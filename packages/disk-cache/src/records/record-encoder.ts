@@ -14,6 +14,8 @@ import {
 } from './records.js';
 
 const MAX_NUMBER_SIZE = 9;
+/** Room for a header and the longest run of numbers between two texts, so that writing a number needs no check. */
+const SPARE = 128;
 /** Up to here a loop is faster than a call into the runtime. */
 const SHORT_TEXT = 64;
 
@@ -72,7 +74,7 @@ export class RecordEncoder {
   }
 
   #begin(typeCode: number): number {
-    this.#reserve(HEADER_SIZE);
+    this.#reserve(0);
     const start = this.#length;
     this.#length += HEADER_SIZE;
     this.#number(typeCode);
@@ -100,6 +102,7 @@ export class RecordEncoder {
     this.#expiry(entry.expiresAt);
     this.#text(entry.metadata);
     this.#text(entry.tags);
+    this.#reserve(MAX_NUMBER_SIZE * entry.checksums.length);
     for (const checksum of entry.checksums) this.#number(checksum);
   }
 
@@ -129,6 +132,7 @@ export class RecordEncoder {
       case 'touch':
         this.#number(record.keys.length);
         for (const key of record.keys) this.#text(key);
+        this.#reserve(MAX_NUMBER_SIZE * record.hints.length);
         for (const hint of record.hints) this.#number(hint);
         break;
       case 'clear':
@@ -188,7 +192,6 @@ export class RecordEncoder {
 
   /** Six bits a byte, lowest first; 0x40 says that more follow. */
   #number(value: number): void {
-    this.#reserve(MAX_NUMBER_SIZE);
     const buffer = this.#buffer;
     let at = this.#length;
     let rest = value;
@@ -224,8 +227,12 @@ export class RecordEncoder {
     return bits < 0x80;
   }
 
+  /** Makes room for `size` bytes, and the spare ones behind them. */
   #reserve(size: number): void {
-    if (this.#length + size <= this.#buffer.length) return;
+    if (this.#length + size + SPARE > this.#buffer.length) this.#grow(size + SPARE);
+  }
+
+  #grow(size: number): void {
     const larger = Buffer.allocUnsafeSlow(Math.ceil((this.#length + size) * 1.5));
     this.#buffer.copy(larger, 0, 0, this.#length);
     this.#buffer = larger;

@@ -132,8 +132,11 @@ export class SegmentWriter {
   }
 
   async #open(segment: OpenSegment, mode: 'create' | 'update'): Promise<void> {
-    segment.fd = await this.#disk.open(segment.path, mode);
-    segment.ino ??= this.#disk.fs.fstatSync(segment.fd).ino;
+    const disk = this.#disk;
+    // Synchronously, as its writes are: every writer of the instance is waiting.
+    const create = async (): Promise<number> => disk.fs.openSync(segment.path, 'create');
+    segment.fd = await (mode === 'create' ? disk.makeName(create) : disk.open(segment.path, mode));
+    segment.ino ??= disk.fs.fstatSync(segment.fd).ino;
   }
 
   #usableSegment(): OpenSegment | undefined {
