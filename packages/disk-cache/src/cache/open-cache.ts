@@ -73,7 +73,7 @@ export class OpenCache implements Watched {
     }
     cache.watch.start();
     // A program that always exits right after its work has no other time for upkeep. A caller's executor sets its own.
-    const upkeep = cache.#upkeep.run('open');
+    const upkeep = cache.#upkeep.start();
     if (!surroundings.executor) await upkeep;
     return cache;
   }

@@ -35,6 +35,7 @@ export class Chores {
   readonly turn: Turn;
   readonly sweep: Sweep;
   readonly garbage: Garbage;
+  readonly compaction: Compaction;
   readonly #reclaim: Reclaim;
   readonly #parts: ChoresParts;
 
@@ -57,7 +58,8 @@ export class Chores {
       // In a long run, this is how the leftovers of other processes' crashes come to be freed.
       sweep.request(wasDamaged);
     };
-    const compaction = runner(new Compaction({ disk, journal, turn, pacer, onCompacted }));
+    this.compaction = new Compaction({ disk, journal, turn, pacer, onCompacted });
+    const compaction = runner(this.compaction);
     const deletions = [runner(garbage), runner(oldFiles)];
     const betweenBatches = async (): Promise<void> => {
       for (const chore of [compaction, ...deletions]) {

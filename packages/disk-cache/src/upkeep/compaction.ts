@@ -1,3 +1,4 @@
+import type { TrackedFile } from '../index/value-files.js';
 import { listJournals } from '../journal/generations.js';
 import type { Journal } from '../journal/journal.js';
 import type { Disk } from '../platform/disk.js';
@@ -38,6 +39,17 @@ export class Compaction implements Chore {
     return this.#hasLongTail(2);
   }
 
+  /**
+   * Whether a busy writer, living or dead, has left a long tail. The first `open` after it need not wait for upkeep:
+   * a living one does its own, and a dead one's claim is swept, so that the next `open` does wait.
+   */
+  get followsBusyWriter(): boolean {
+    const { journal, disk } = this.#parts;
+    const isBusy = ({ owner, liveCount }: TrackedFile): boolean =>
+      owner !== '' && liveCount > disk.platform.tuning.restingTail;
+    return this.#hasLongTail(BUSY_TAIL) && [...journal.index.files.segments.values()].some(isBusy);
+  }
+
   isDue(goal: Goal): boolean {
     const { disk, journal, turn } = this.#parts;
     const { replay } = journal;
@@ -45,8 +57,6 @@ export class Compaction implements Chore {
     if (!base) return false;
     const needsNewBase = replay.hasLostFiles || replay.hasLostRows || base.start === 'format 1';
     const hasWork = needsNewBase || this.#hasLongTail(goal === 'rest' ? BUSY_TAIL : 1) || this.#hasDeadRows(goal);
-    // That writer will see to it, and `open` need not wait.
-    if (goal === 'open' && !needsNewBase && this.#hasLongTail(BUSY_TAIL) && this.#hasLivingWriter()) return false;
     if (!isOccasional(goal)) return hasWork && (turn.seemsFree || this.isOverdue);
     if (hasWork || replay.isDamaged || (isThorough(goal) && this.#isPastBound())) return true;
     // The next process to open the cache has to apply the whole tail.
@@ -74,13 +84,6 @@ export class Compaction implements Chore {
     return (
       replay !== undefined && (replay.index.changes > multiple * maxTail || replay.tailBytes > multiple * journalSlack)
     );
-  }
-
-  #hasLivingWriter(): boolean {
-    const { journal, disk } = this.#parts;
-    return journal.index.files
-      .tracked()
-      .some(({ owner }) => owner !== '' && disk.platform.processes.liveness(owner) === 'alive');
   }
 
   #hasDeadRows(goal: Goal): boolean {

@@ -57,6 +57,14 @@ export class Upkeep implements BackPressure {
     return this.#request(goal).ended;
   }
 
+  /** Starts the upkeep of a cache that has just been opened. Gives what `open` should wait for. */
+  start(): Promise<void> | undefined {
+    const { compaction, trim } = this.#chores;
+    if (!compaction.followsBusyWriter) return this.run('open');
+    const pass = this.run('background');
+    return trim.isDue('trim') ? pass : undefined;
+  }
+
   get canTrim(): boolean {
     return this.#chores.mayRun;
   }
