@@ -63,7 +63,10 @@ export async function createJournal(disk: Disk, generation: Generation): Promise
   try {
     await disk.withFile(disk.layout.journal(generation), 'create', () => {});
   } catch (error) {
-    if (systemCode(error) !== 'EEXIST') throw error;
+    // Windows refuses the name of a journal that a compaction has deleted, while somebody still has it open.
+    const isOutdated =
+      systemCode(error) === 'EPERM' && listJournals(disk).some(({ number }) => number > generation.number);
+    if (systemCode(error) !== 'EEXIST' && !isOutdated) throw error;
   }
 }
 

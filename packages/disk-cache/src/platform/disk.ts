@@ -58,7 +58,7 @@ export class Disk {
 
   /** Opens a file for as long as it is kept. */
   async open(path: string, mode: OpenMode): Promise<number> {
-    if (mode !== 'create') return this.retrying(() => this.fs.openSync(path, mode));
+    if (mode !== 'create') return this.#onFile(path, () => this.fs.openSync(path, mode));
     return this.makeName(() => this.fs.open(path, mode));
   }
 
@@ -140,9 +140,7 @@ export class Disk {
 
   /** A file that is gone has nothing left to sync. */
   async syncFile(path: string): Promise<void> {
-    await this.withFile(path, 'update', (fd) => this.fs.sync(fd)).catch((error: unknown) =>
-      this.#ignoreGone(path, error),
-    );
+    await this.withFile(path, 'update', (fd) => this.fs.sync(fd)).catch(ignoreMissing);
   }
 
   async syncFolder(folder: string): Promise<void> {
@@ -168,7 +166,7 @@ export class Disk {
   }
 
   stat(path: string): Promise<{ size: number; mtimeMs: number }> {
-    return this.retrying(() => this.fs.stat(path));
+    return this.#onFile(path, () => this.fs.stat(path));
   }
 
   async remove(path: string): Promise<void> {
@@ -257,9 +255,15 @@ export class Disk {
     } catch {}
   }
 
-  /** For a call that has been tried for long enough. If the folder is refused too, the trouble is not with the file. */
-  #ignoreGone(path: string, error: unknown): undefined {
-    return this.#isBeingDeleted(path, error) && this.fs.statSync(dirname(path)) ? undefined : ignoreMissing(error);
+  /** Makes a call on a file that should exist. One that Windows is deleting is missing, as on any other system. */
+  async #onFile<T>(path: string, call: () => T | Promise<T>): Promise<T> {
+    try {
+      return await this.retrying(call);
+    } catch (cause) {
+      // If the folder is refused too, the trouble is not with the file.
+      if (!this.#isBeingDeleted(path, cause) || !this.fs.statSync(dirname(path))) throw cause;
+      throw Object.assign(new Error(`ENOENT: ${path} is being deleted`, { cause }), { code: 'ENOENT' });
+    }
   }
 
   /** On Windows a deleted file stays listed while anybody has it open, and every call on it gives EPERM. */
