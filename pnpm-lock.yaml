@@ -57,7 +57,7 @@ importers:
         specifier: ^4.3.0
         version: 4.3.0
       lru-cache:
-        specifier: ^11.2.0
+        specifier: 11.6.0
         version: 11.6.0
       proper-lockfile:
         specifier: ^4.1.2
