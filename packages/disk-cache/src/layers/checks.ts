@@ -1,4 +1,4 @@
-import { LarderError, type LarderErrorCode } from '../index.js';
+import { type DiskLruCache, LarderError, type LarderErrorCode } from '../index.js';
 import { invalidArgument } from '../platform/errors.js';
 import { checkDuration } from '../platform/quantities.js';
 import { unknownOptionCheck } from '../platform/unknown-options.js';
@@ -71,8 +71,12 @@ export function hasMethods(object: unknown, names: readonly string[]): boolean {
   return names.every((name) => typeof (object as Record<string, unknown> | undefined)?.[name] === 'function');
 }
 
+export function isDiskCache(cache: unknown): cache is DiskLruCache {
+  return hasMethods(cache, ['edit', 'lease']);
+}
+
 export function checkCache(name: string, cache: unknown): void {
-  if (hasMethods(cache, ['edit', 'lease'])) {
+  if (isDiskCache(cache)) {
     throw invalidArgument(`${name} is a DiskLruCache, which holds bytes. Wrap it: new ValueCache(diskCache).`);
   }
   if (!hasMethods(cache, ['get', 'set', 'has', 'remove', 'clear', 'keys'])) {

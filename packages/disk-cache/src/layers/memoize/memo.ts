@@ -1,6 +1,6 @@
 import { LarderError } from '../../index.js';
 import type { Cache } from '../cache.js';
-import { checkKey } from '../checks.js';
+import { checkKey, isDiskCache } from '../checks.js';
 import { CacheLoader } from '../loader/cache-loader.js';
 import { defaultKey, keyOfArguments } from '../loader/default-key.js';
 import { Freshness } from '../loader/freshness.js';
@@ -9,7 +9,7 @@ import type { LoadOptions } from '../loader/types.js';
 import { createReporter } from '../reporter.js';
 import { traitsOf } from '../traits.js';
 import { Directory } from './directories.js';
-import { checkMemoizeOptions, isDiskCache } from './options.js';
+import { checkMemoizeOptions } from './options.js';
 import { type Result, sharedResult } from './result.js';
 import { fromStored, ResultCache } from './result-cache.js';
 import { snapshot } from './snapshot.js';

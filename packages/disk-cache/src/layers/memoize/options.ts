@@ -1,18 +1,14 @@
 import { OPEN_OPTIONS } from '../../cache/settings.js';
-import type { DiskLruCache, DiskLruCacheOptions } from '../../index.js';
+import type { DiskLruCacheOptions } from '../../index.js';
 import { describe } from '../../platform/errors.js';
 import { unknownOptionCheck } from '../../platform/unknown-options.js';
-import { checkCache, checkCallbacks, checkOptions, hasMethods, invalidArgument } from '../checks.js';
+import { checkCache, checkCallbacks, checkOptions, invalidArgument, isDiskCache } from '../checks.js';
 import { checkGetOptions, LOADER_OPTIONS } from '../loader/options.js';
 import type { MemoizeOptions } from './types.js';
 
 const DISK_OPTIONS = OPEN_OPTIONS.filter((name) => name !== 'keyFormat' && name !== 'ttl' && name !== 'onError');
 
 const warnOfUnknown = unknownOptionCheck('memoize', [...LOADER_OPTIONS, ...DISK_OPTIONS, 'namespace', 'version']);
-
-export function isDiskCache(cache: unknown): cache is DiskLruCache {
-  return hasMethods(cache, ['edit', 'lease']);
-}
 
 /** Gives the options that are for `DiskLruCache.open`. Those that the loader has too are left to it. */
 export function checkMemoizeOptions<A extends unknown[], V>(
