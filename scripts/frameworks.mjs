@@ -1,7 +1,7 @@
 // Copies the examples that need a framework to .tools/frameworks, and installs them there as a user's projects.
 import { cpSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { npm, readManifest, root, scratchFolder } from './tools.mjs';
+import { installLocked, npm, readManifest, root, scratchFolder } from './tools.mjs';
 
 export const PROJECTS = {
   'next-16': { example: 'next' },
@@ -11,7 +11,7 @@ export const PROJECTS = {
 };
 
 /** What is slow to make again. */
-const KEPT = ['node_modules', '.next', 'package-lock.json'];
+const KEPT = ['node_modules', '.next'];
 
 let tarball;
 
@@ -32,8 +32,7 @@ export function install(name) {
   writeFileSync(join(folder, 'package.json'), JSON.stringify(manifest));
 
   tarball ??= pack();
-  const quietly = ['--prefer-offline', '--no-audit', '--no-fund', '--loglevel=error'];
-  npm(['install', ...quietly, tarball], { cwd: folder, stdio: ['ignore', 2, 2] });
+  installLocked(name, folder, [tarball]);
   return folder;
 }
 

@@ -4,9 +4,9 @@
 import { spawnSync } from 'node:child_process';
 import { cpSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { installTool, npm, PACKAGES, readManifest, root, scratchFolder } from './tools.mjs';
+import { installLocked, installTool, npm, PACKAGES, readManifest, root, scratchFolder } from './tools.mjs';
 
-/** A project that hangs fails, and the others still run. */
+/** A project whose tests hang fails, and the others still run. */
 const LONGEST_STEP = 10 * 60_000;
 
 const hosts = join(root, 'test', 'hosts');
@@ -48,8 +48,7 @@ function passes(name) {
   const cwd = prepare(name);
   const bins = readManifest(cwd).engines?.node === '>=24' ? [join(installTool('node', '24.21.0'), 'bin')] : [];
   const env = { ...process.env, PATH: [...bins, process.env.PATH].join(delimiter) };
-  const quietly = ['--prefer-offline', '--no-audit', '--no-fund', '--no-package-lock', '--loglevel=error'];
+  installLocked(name, cwd, tarballs, { env, timeout: LONGEST_STEP });
   const options = { cwd, env, stdio: 'inherit', timeout: LONGEST_STEP, shell: process.platform === 'win32' };
-  const succeeds = (...args) => spawnSync('npm', args, options).status === 0;
-  return succeeds('install', ...quietly, ...tarballs) && succeeds('test', '--silent');
+  return spawnSync('npm', ['test', '--silent'], options).status === 0;
 }

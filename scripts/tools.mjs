@@ -1,6 +1,7 @@
 // What the scripts share: running programs, and tools from npm that are installed under .tools on first use.
 import { spawnSync } from 'node:child_process';
 import {
+  copyFileSync,
   existsSync,
   mkdirSync,
   mkdtempSync,
@@ -13,6 +14,7 @@ import {
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { isDeepStrictEqual } from 'node:util';
 
 export const root = fileURLToPath(new URL('..', import.meta.url));
 
@@ -44,6 +46,32 @@ export function scratchFolder() {
   return folder;
 }
 
+/**
+ * Installs the project in `folder` at the versions in locks/NAME.json, so that no new release elsewhere changes a test.
+ * Larder's own `tarballs` are not locked: they get the dependencies that a user would get today.
+ */
+export function installLocked(name, folder, tarballs = [], options = {}) {
+  // Never --prefer-offline: npm would match a new package's ranges against an old list of versions, and fail.
+  const quietly = ['--no-audit', '--no-fund', '--loglevel=error'];
+  // The output goes to stderr to keep stdout for the command that asked.
+  const install = (...args) =>
+    npm(['install', ...quietly, ...args], { cwd: folder, stdio: ['ignore', 2, 2], ...options });
+  const saved = join(root, 'locks', `${name.replace('/', '+')}.json`);
+  const lockfile = join(folder, 'package-lock.json');
+  const locked = existsSync(saved) && JSON.parse(readFileSync(saved, 'utf8')).packages[''].dependencies;
+
+  if (isDeepStrictEqual(locked, readManifest(folder).dependencies)) copyFileSync(saved, lockfile);
+  else if (process.env.CI)
+    throw new Error(`${saved} is missing or outdated. Run this outside CI, and commit that file.`);
+  else {
+    // npm would lock what an earlier run left, without the packages for other platforms.
+    for (const path of [lockfile, join(folder, 'node_modules')]) rmSync(path, { recursive: true, force: true });
+    install('--package-lock-only', '--omit-lockfile-registry-resolved');
+    copyFileSync(lockfile, saved);
+  }
+  install(...tarballs);
+}
+
 /** Installs `name@version` unless it is there, and gives the package's folder. */
 export function installTool(name, version) {
   const prefix = join(root, '.tools', `${name}-${version}`);
@@ -51,11 +79,7 @@ export function installTool(name, version) {
   if (!existsSync(installed)) {
     mkdirSync(prefix, { recursive: true });
     writeFileSync(join(prefix, 'package.json'), JSON.stringify({ private: true, dependencies: { [name]: version } }));
-    // Its output goes to stderr to keep stdout for the command that asked.
-    npm(['install', '--no-audit', '--no-fund', '--no-package-lock', '--loglevel=error'], {
-      cwd: prefix,
-      stdio: ['ignore', 2, 2],
-    });
+    installLocked(`${name}-${version}`, prefix);
     writeFileSync(installed, '');
   }
   return join(prefix, 'node_modules', name);
