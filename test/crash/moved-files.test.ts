@@ -2,6 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { isSampled } from '../support/property-settings.js';
 import type { DiskProcess } from '../support/simulated-disk/index.js';
+import { stampedValue } from '../support/stamped-value.mjs';
 import { layeredWorld } from './support/layered-cache.js';
 import { BLOB, PACKED } from './support/operations.js';
 import { copyTree, removeTree } from './support/outsider.js';
@@ -74,6 +75,30 @@ describe.for(Object.entries(DISTURBANCES))('%s while the cache is open', ([how, 
         expect(await reopened.verify()).toMatchObject({ damaged: [], unreadable: [] });
       }, original.fork()),
     );
+  });
+
+  const CALLS = {
+    update: (cache, key) => cache.update(key, () => stampedValue('changed', 20)),
+    touch: (cache, key) => cache.touch(key, { ttl: 60_000 }),
+  };
+  test.for(Object.keys(CALLS))('no index file costs a later %s of an entry in it', async (call) => {
+    const indexFiles = async (world: World) => {
+      await openOn(world);
+      return [...pathsIn(world, '.table'), ...pathsIn(world, '.dead')];
+    };
+    const paths = await simulate(indexFiles, original.fork());
+    expect(paths.length).toBeGreaterThan(1);
+    for (const path of paths) {
+      const story = async (world: World) => {
+        const { cache } = await openOn(world);
+        disturb(world.disk.spawn(), path);
+        for (const key of ['a10', 'b2']) expect(await CALLS[call](cache, key)).toBe(true);
+        const { cache: other } = await openOn(world);
+        const expected = call === 'update' ? { a10: 'changed', b2: 'changed' } : { a10: 'a10', b2: 'b2' };
+        expect(await stampsOf(other, ['a10', 'b2'])).toEqual(expected);
+      };
+      await attempt(path, () => simulate(story, original.fork()));
+    }
   });
 
   test.for([0, 5000])('no file or folder costs a write made %d ms later, or brings back a value', async (delay) => {

@@ -8,6 +8,7 @@ import type { Reporter } from '../store/reporter.js';
 import type { StagedValue } from '../store/staged-value.js';
 import { Damage, type ValueForm, type ValueReader } from '../store/value-reader.js';
 import type { WriteQueue } from '../store/write-queue.js';
+import type { MendIndex } from '../upkeep/mend-index.js';
 import type { InFlight } from './in-flight.js';
 import type { Writes } from './writes.js';
 
@@ -34,6 +35,7 @@ interface AtomicCallsParts {
   readonly writes: Writes;
   readonly reporter: Reporter;
   readonly inFlight: InFlight;
+  readonly mendIndex: MendIndex;
 }
 
 /**
@@ -81,7 +83,7 @@ export class AtomicCalls {
   async take(key: string): Promise<Buffer | undefined> {
     const { queue, reporter } = this.#parts;
     const attempt = async (current: Current | undefined): Promise<Buffer | undefined | 'conflict'> => {
-      const isTaken = current && (await this.#record(() => dropRecord(current.entry), 'remove an entry'));
+      const isTaken = current && (await this.#record(key, () => dropRecord(current.entry), 'remove an entry'));
       if (isTaken === false) return 'conflict';
       return isTaken && current?.value;
     };
@@ -100,7 +102,9 @@ export class AtomicCalls {
         ? { type: 'touch', keys: [key], hints: [] }
         : { type: 'renew', key, at, expiresAt: expiryAfter(ttl, at) };
     };
-    return this.#inOrder(key, () => queue.inOrder(async () => (await this.#record(renewal, 'set an expiry')) === true));
+    return this.#inOrder(key, () =>
+      queue.inOrder(async () => (await this.#record(key, renewal, 'set an expiry')) === true),
+    );
   }
 
   /** Runs `job` after the earlier calls on its key, except those still fed by their callers. */
@@ -158,10 +162,12 @@ export class AtomicCalls {
   }
 
   /** Appends a record. Gives whether it took effect, or `undefined` if it was not made. */
-  async #record(make: () => JournalRecord | undefined, doing: string): Promise<boolean | undefined> {
-    const { journal, catalog, reporter } = this.#parts;
+  async #record(key: string, make: () => JournalRecord | undefined, doing: string): Promise<boolean | undefined> {
+    const { journal, catalog, reporter, mendIndex } = this.#parts;
     try {
       if (!journal.poll()) await journal.catchUp();
+      const mending = mendIndex(key);
+      if (mending) await mending;
       const record = make();
       if (!record) return undefined;
       const [tookEffect] = await journal.append([record]);

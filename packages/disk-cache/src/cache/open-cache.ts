@@ -13,6 +13,7 @@ import { WriteQueue } from '../store/write-queue.js';
 import { Chores } from '../upkeep/chores.js';
 import { deleteOwnFiles } from '../upkeep/destroy.js';
 import { builtInExecutor, type SerialExecutor } from '../upkeep/executor.js';
+import { indexMender } from '../upkeep/mend-index.js';
 import { TaskRunner } from '../upkeep/task-runner.js';
 import { Upkeep } from '../upkeep/upkeep.js';
 import { type VerifyOptions, type VerifyReport, verify } from '../upkeep/verify.js';
@@ -116,6 +117,7 @@ export class OpenCache implements Watched {
     );
     const upkeep: Upkeep = new Upkeep(chores, tasks, clock);
 
+    const mendIndex = indexMender(journal, upkeep);
     const segment = new SegmentWriter(disk, catalog);
     const forcedRemoval = new ForcedRemoval({ disk, settings, journal, catalog, segments });
     const queue = new WriteQueue({
@@ -128,6 +130,7 @@ export class OpenCache implements Watched {
       reporter,
       pacer,
       backPressure: upkeep,
+      mendIndex,
     });
     const writes = new Writes({
       disk,
@@ -160,6 +163,7 @@ export class OpenCache implements Watched {
       writes,
       reporter,
       inFlight,
+      mendIndex,
     });
     this.reservations = reservationBook(platform, { journal, catalog, reads, reporter, inFlight });
     this.verify = (options, checkOpen) =>

@@ -232,6 +232,16 @@ export class Journal {
     });
   }
 
+  /** Whether a file that a new process would start from is seen to be missing. `inspect` then finds out why. */
+  lacksFiles(): boolean {
+    const { replay } = this;
+    try {
+      return replay?.file.isOpen === true && (replay.hasLostFiles || replay.findMissingFiles().length > 0);
+    } catch {
+      return false;
+    }
+  }
+
   /** Whether it has been read or written since this was last asked. */
   takeActivity(): boolean {
     const wasUsed = this.#wasUsed;
@@ -242,10 +252,7 @@ export class Journal {
   /** Closes every file until the next call, and gives whether it did. One that has gone must be written again first. */
   rest(): boolean {
     if (!this.#lock.isFree || this.#context.tableFiles.isShared) return false;
-    try {
-      if (this.replay?.file.isOpen && !this.replay.hasLostFiles && this.replay.findMissingFiles().length > 0)
-        return false;
-    } catch {}
+    if (!this.replay?.hasLostFiles && this.lacksFiles()) return false;
     this.replay?.rest();
     return true;
   }

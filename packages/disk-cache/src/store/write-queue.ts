@@ -25,6 +25,8 @@ export interface BackPressure {
 interface WriteQueueParts extends BatchWriterParts {
   readonly pacer: Pacer;
   readonly backPressure: BackPressure;
+  /** A promise to await before a conditional put of `key`, if there is need. */
+  mendIndex(key: string): Promise<void> | undefined;
 }
 
 /** Carries out an instance's changes in the order they came, batching those that come together. None rejects. */
@@ -122,11 +124,13 @@ export class WriteQueue {
   }
 
   async #writeBatch(first: KeyChange): Promise<void> {
-    const { journal, catalog, settings, backPressure } = this.#parts;
+    const { journal, catalog, settings, backPressure, mendIndex } = this.#parts;
     this.#uncheckedBytes = 0;
     const catchingUp = first.type === 'put' && backPressure.caughtUp();
     if (catchingUp) await catchingUp;
     if (!journal.poll()) await journal.catchUp();
+    const mending = first.type === 'put' && first.condition && mendIndex(first.key);
+    if (mending) await mending;
     const count = backPressure.canTrim ? admissibleCount(catalog.index, settings, this.#queue) : 1;
     await (count > 0 ? this.#batchWriter.write(this.#take(count)) : backPressure.trimmed());
   }
