@@ -1,8 +1,10 @@
+import { extname } from 'node:path';
 import { expect, test } from 'vitest';
 import type { DiskLruCache } from '../../packages/disk-cache/src/cache/disk-lru-cache.js';
 import { nodePlatform } from '../../packages/disk-cache/src/platform/platform.js';
 import { keysOf } from '../disk-cache/support.js';
-import { openOn, put, simulate } from './support/plain-cache.js';
+import { tinyTuning } from '../support/tiny-tuning.mjs';
+import { noUpkeep, openOn, pathsIn, put, simulate } from './support/plain-cache.js';
 import type { World } from './support/world.js';
 
 const { tuning } = nodePlatform;
@@ -86,4 +88,25 @@ test('a busy reader keeps up, and sees all that was written before each read', (
       await turnsOf(20, reading);
       expect(Number(await reading)).toBeGreaterThanOrEqual(before);
     }
+  }));
+
+test('overwrites that a killed writer left are applied without reading the tables', () =>
+  simulate(async (world) => {
+    const tuning = { ...tinyTuning, maxTail: 1000, journalSlack: 2 ** 20, segmentSlack: 2 ** 20 };
+    const keys = Array.from({ length: 40 }, (_, i) => `k${i}`);
+    const { cache: first } = await openOn(world, { tuning });
+    for (const key of keys) await first.set(key, 'old value', { metadata: key });
+    await first.close();
+
+    const { cache: writer, actor } = await openOn(world, { tuning });
+    for (const key of keys.slice(0, 20)) await writer.set(key, 'new');
+    await Promise.all(keys.slice(20).map((key) => writer.set(key, 'new')));
+    actor.process.kill();
+
+    const read = new Set<string>();
+    const hook = ({ name, path }) => void (name === 'read' && read.add(extname(path)));
+    const { cache } = await openOn(world, { tuning, hook, executor: noUpkeep });
+    expect([cache.count, cache.size]).toEqual([40, 120]);
+    expect(pathsIn(world, '.table')).not.toEqual([]);
+    expect([...read]).toEqual(['.journal']);
   }));

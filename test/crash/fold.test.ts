@@ -6,7 +6,12 @@ import { victims } from '../../packages/disk-cache/src/index/policy.js';
 import { openTables } from '../../packages/disk-cache/src/journal/load.js';
 import { Disk } from '../../packages/disk-cache/src/platform/disk.js';
 import { Pacer } from '../../packages/disk-cache/src/platform/pacer.js';
-import { type Entry, entrySize, type JournalRecord } from '../../packages/disk-cache/src/records/records.js';
+import {
+  type Entry,
+  entrySize,
+  type JournalRecord,
+  type RowSummary,
+} from '../../packages/disk-cache/src/records/records.js';
 import { hashKey } from '../../packages/disk-cache/src/table/format.js';
 import { TableFiles } from '../../packages/disk-cache/src/table/table-files.js';
 import { writeCheckpoint } from '../../packages/disk-cache/src/upkeep/write-checkpoint.js';
@@ -129,7 +134,7 @@ test('tables plus overlay always equal a plain fold', { timeout: scaled(60_000) 
     minTableRows: fc.constantFrom(4, 64, 2 ** 16),
     rounds: fc.array(round, { minLength: 1, maxLength: 12, size: 'max' }),
   });
-  const reached = { tables: 0, deadRows: 0, ghosts: 0 };
+  const reached = { tables: 0, deadRows: 0, ghosts: 0, liveSummaries: 0, staleSummaries: 0 };
   const property = fc.asyncProperty(fc.noBias(program), ({ dice, keyCount, minTableRows, rounds }) =>
     simulate(async (world) => {
       const disk = new Disk(world.spawn({ ...tinyTuning, minTableRows }).platform, DIRECTORY);
@@ -140,7 +145,15 @@ test('tables plus overlay always equal a plain fold', { timeout: scaled(60_000) 
       // The plain fold knows nothing of the policy's state. An index that is never written out stands in for that.
       const inMemory = newIndex();
       let index = newIndex();
+      // A writer may be behind, so a put's summary may be of a row that has died, or of a table that has gone.
+      const summaries = new Map<string, RowSummary | undefined>();
       const apply = (record: JournalRecord) => {
+        if (record.type === 'put' && !record.expected) {
+          if (world.random(3) > 0) summaries.set(record.key, index.rows.summaryOf(record.key));
+          const oldRow = summaries.get(record.key);
+          if (oldRow) reached[index.rows.tableOf(oldRow) ? 'liveSummaries' : 'staleSummaries']++;
+          Object.assign(record, { oldRow });
+        }
         const tookEffect = fold.apply(record);
         assert.deepEqual([index.apply(record), inMemory.apply(record)], [tookEffect, tookEffect]);
       };

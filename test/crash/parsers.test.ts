@@ -4,7 +4,12 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { RecordEncoder } from '../../packages/disk-cache/src/records/record-encoder.js';
 import { READ_SIZE, RecordScanner } from '../../packages/disk-cache/src/records/record-scanner.js';
-import { HEADER_SIZE, type JournalRecord, MAX_BODY_SIZE } from '../../packages/disk-cache/src/records/records.js';
+import {
+  HEADER_SIZE,
+  type JournalRecord,
+  MAX_BODY_SIZE,
+  TYPE_CODES,
+} from '../../packages/disk-cache/src/records/records.js';
 import { propertySettings, scaled } from '../support/property-settings.js';
 import { damages, encode, records } from './support/records.js';
 
@@ -12,8 +17,8 @@ const timeout = scaled(60_000) + 60_000;
 const pieceSizes = fc.array(fc.integer({ min: 1, max: 200 }), { minLength: 1 });
 
 /** Feeds a scanner `bytes` in pieces of the given sizes, over and over. */
-function scan(bytes: Uint8Array, sizes = [READ_SIZE]) {
-  const scanner = new RecordScanner();
+function scan(bytes: Uint8Array, sizes = [READ_SIZE], only?: number[]) {
+  const scanner = new RecordScanner(only);
   const found: JournalRecord[] = [];
   let largestBuffer = 0;
   for (let turn = 0; scanner.position < bytes.length; turn++) {
@@ -43,6 +48,10 @@ test('damage costs only the records it touches, however the bytes arrive', { tim
     const bytes = Buffer.concat(list.map(([record, damage]) => (damage ? damage(frameOf(record)) : encode(record))));
     const { found } = scan(bytes);
     assert.deepEqual(scan(bytes, sizes).found, found);
+    assert.deepEqual(
+      scan(bytes, sizes, [TYPE_CODES.checkpoint, TYPE_CODES.seal]).found,
+      found.filter(({ type }) => type === 'checkpoint' || type === 'seal'),
+    );
     // What is found is what was written, in order, with every intact record among it.
     const matches = (next: number, rest: JournalRecord[]): boolean => {
       if (next === list.length) return rest.length === 0;

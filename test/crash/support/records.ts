@@ -25,10 +25,15 @@ const put = fc
     tags: text,
     checksum: one(0, 2 ** 32 - 1),
     expected: fc.option(fc.record({ file, offset: number, expiresAt: expiry }), { nil: undefined, freq: 2 }),
+    oldRow: fc.option(
+      fc.record({ table: number, position: number, rowLength: number, use: number, size: number, file, length }),
+      { nil: undefined, freq: 2 },
+    ),
   })
   .chain(({ checksum, ...fields }) =>
     expiry.map((expiresAt) => ({
       ...fields,
+      oldRow: fields.expected ? undefined : fields.oldRow,
       expiresAt,
       checksums: Array(blockCount(fields.length)).fill(checksum),
     })),

@@ -131,7 +131,7 @@ function* recordsOf(index: CacheIndex): Generator<JournalRecord> {
     for (const entry of snapshot.entries()) {
       const { file, length: end } = entry;
       if (!files.get(file)) yield { type: 'claim', file, kind: 'blob', owner: NO_OWNER, end, syncedEnd: end };
-      yield { ...entry, type: 'put', expected: undefined };
+      yield { ...entry, type: 'put', expected: undefined, oldRow: undefined };
     }
   } finally {
     snapshot.release();

@@ -19,6 +19,7 @@ export function recordData(record: JournalRecord, writer: number): object {
     if (field in data) data[field] = hex(data[field] as number);
   }
   delete data.hints;
+  delete data.oldRow;
   if (record.type === 'checkpoint') return { ...data, state: parseMetadata(record.state) };
   if (record.type !== 'put') return data;
   if (record.expected) data.expected = { ...record.expected, file: hex(record.expected.file) };

@@ -12,6 +12,7 @@ import {
   type PutRecord,
   packedLength,
   type Reservation,
+  type RowSummary,
   type Version,
 } from '../records/records.js';
 import type { Cursor, EntryRow, Row } from '../table/cursor.js';
@@ -234,10 +235,13 @@ export class CacheIndex implements Candidates {
     // The value takes up space even if its put is void.
     this.files.extend(file, entry.offset + packedLength(entry.length));
     const hash = this.rows.hash(entry.key);
-    const old = this.rows.find(entry.key, hash);
+    const table = entry.oldRow && this.rows.tableOf(entry.oldRow);
+    const old = table ? undefined : this.rows.find(entry.key, hash);
     if (entry.expected && !isExpected(old?.entry ?? NO_ENTRY, entry.expected)) return false;
     this.files.occupy(entry, 1);
-    if (old) {
+    if (table) {
+      this.#replaceUnread(table, entry.oldRow as RowSummary, hash, entry);
+    } else if (old) {
       this.files.occupy(old.entry, -1);
       this.#use(old, entry);
     } else {
@@ -245,6 +249,16 @@ export class CacheIndex implements Candidates {
     }
     if (file.kind === 'blob') this.files.retire(file.id);
     return true;
+  }
+
+  /** Spares those who follow a busy writer three small reads for each put. */
+  #replaceUnread(table: Table, old: RowSummary, hash: number, entry: Entry): void {
+    const oldRank = table.rankAt(old.position);
+    const rank = rankAfterUse({ rank: oldRank, use: old.use }, this.clock, this.count);
+    this.files.occupy(old, -1);
+    table.kill(old.position, old.rowLength);
+    tallyRow(this.#totals, oldRank, old.size, -1);
+    this.#replace(undefined, { rank, use: ++this.clock, hash, entry });
   }
 
   #rankOfNewcomer(hash: number): number {
@@ -327,12 +341,16 @@ function noTotals(): Totals {
 }
 
 function tally(totals: Totals, { rank, entry }: Pick<Row, 'rank' | 'entry'>, sign: 1 | -1): void {
+  tallyRow(totals, rank, entry && entrySize(entry), sign);
+}
+
+/** A ghost has no size. */
+function tallyRow(totals: Totals, rank: number, size: number | undefined, sign: 1 | -1): void {
   (totals.ranks[rank] as number) += sign;
-  if (!entry) return;
-  const size = sign * entrySize(entry);
+  if (size === undefined) return;
   totals.count += sign;
-  totals.size += size;
-  if (rank === PROBATION) totals.probationSize += size;
+  totals.size += sign * size;
+  if (rank === PROBATION) totals.probationSize += sign * size;
 }
 
 function isExpected(found: Expectation, expected: Expectation): boolean {

@@ -47,7 +47,7 @@ export function newPolicyState(): PolicyState {
   return { share: FIRST_SHARE, probationEvictions: 0, mainEvictions: 0 };
 }
 
-export function rankAfterUse({ rank, use }: Row, clock: number, count: number): number {
+export function rankAfterUse({ rank, use }: Pick<Row, 'rank' | 'use'>, clock: number, count: number): number {
   return rank !== PROBATION && clock - use < BURST * count ? rank : Math.min(rank + 1, TOP_RANK);
 }
 

@@ -1,3 +1,4 @@
+import { entrySize, type RowSummary } from '../records/records.js';
 import { type Cursor, type EntryRow, MergedCursor, type Row } from '../table/cursor.js';
 import { hashKey } from '../table/format.js';
 import type { Table } from '../table/table.js';
@@ -47,6 +48,23 @@ export class Rows {
   hintFor(key: string): number {
     const table = this.#remembered[this.hash(key) & (REMEMBERED_ROWS - 1)]?.table;
     return table ? this.tables.indexOf(table) + 1 : 0;
+  }
+
+  /** For the put that is about to replace `key`, if its row is in a table. It may read one. */
+  summaryOf(key: string): RowSummary | undefined {
+    const row = this.find(key);
+    if (!row?.table) return undefined;
+    const { table, position, use, entry } = row;
+    const [rowLength, size] = [table.rowLength(position), entrySize(entry)];
+    return { table: table.file.shape.id, position, rowLength, use, size, file: entry.file, length: entry.length };
+  }
+
+  /** The table of a summary's row, if that row is still live here. */
+  tableOf({ table: id, position }: RowSummary): Table | undefined {
+    for (const table of this.tables) {
+      if (table.file.shape.id === id) return table.holdsEntryAt(position) ? table : undefined;
+    }
+    return undefined;
   }
 
   findGhost(hash: number): Row | undefined {

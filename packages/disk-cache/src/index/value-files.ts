@@ -86,7 +86,7 @@ export class ValueFiles {
     return file?.owner ? file : undefined;
   }
 
-  fileOf(entry: Entry): ValueFile {
+  fileOf(entry: Pick<Entry, 'file' | 'length'>): ValueFile {
     return this.segments.get(entry.file) ?? { id: entry.file, kind: 'blob', end: entry.length };
   }
 
@@ -124,7 +124,7 @@ export class ValueFiles {
   }
 
   /** Counts an entry's value in, or out. */
-  occupy(entry: Entry, sign: 1 | -1): void {
+  occupy(entry: Pick<Entry, 'file' | 'length'>, sign: 1 | -1): void {
     const bytes = sign * packedLength(entry.length);
     const file = this.get(entry.file);
     if (file?.kind === 'segment') {

@@ -93,16 +93,12 @@ function* findCheckpoint(file: JournalFile): Steps<Base | undefined> {
   const { generation } = file;
   let base: Base | undefined;
   try {
-    while (file.unread > 0 && !base) {
-      file.read((record) => {
-        if (record.type !== 'checkpoint') return true;
-        const checkpoint = parseCheckpoint(record.state, generation);
-        const checkpointBytes = 2 * Buffer.byteLength(record.state);
-        base = checkpoint && { generation, start: 'checkpoint', checkpoint, checkpointBytes };
-        return !base;
-      });
-      yield;
-    }
+    yield* file.readCheckpoints((state) => {
+      const checkpoint = parseCheckpoint(state, generation);
+      const checkpointBytes = 2 * Buffer.byteLength(state);
+      base = checkpoint && { generation, start: 'checkpoint', checkpoint, checkpointBytes };
+      return !base;
+    });
     return base;
   } finally {
     file.close();

@@ -5,7 +5,7 @@ import type { FileId } from '../platform/file-system.js';
 import type { Generation } from '../platform/layout.js';
 import type { Steps } from '../platform/pacer.js';
 import { READ_SIZE, RecordScanner, type RecordVisitor } from '../records/record-scanner.js';
-import { MARKER_FIRST } from '../records/records.js';
+import { MARKER_FIRST, TYPE_CODES } from '../records/records.js';
 
 /** Enough of a file's last bytes to hold a writer's random id. */
 const FINGERPRINT_SIZE = 256;
@@ -24,7 +24,7 @@ export class JournalFile {
   /** It was deleted during a rest, so nobody knows whether it had been sealed. */
   wentWhileClosed = false;
   readonly #disk: Disk;
-  readonly #scanner = new RecordScanner();
+  #scanner = new RecordScanner();
   readonly #ino: FileId;
   #fd: number | undefined;
   #appendFd: number | undefined;
@@ -122,6 +122,17 @@ export class JournalFile {
     while (this.unread > 0) {
       this.read(visit);
       yield;
+    }
+  }
+
+  /** In place of any other reading: visits the checkpoints alone, until `visit` gives false or the seal comes. */
+  *readCheckpoints(visit: (state: string) => boolean): Steps<void> {
+    this.#scanner = new RecordScanner([TYPE_CODES.checkpoint, TYPE_CODES.seal]);
+    for (let goesOn = true; goesOn && this.unread > 0; yield) {
+      this.read((record) => {
+        goesOn = record.type !== 'checkpoint' || visit(record.state);
+        return goesOn;
+      });
     }
   }
 

@@ -1,4 +1,12 @@
-import { BLOCK_SIZE, blockCount, type JournalRecord, type PutRecord, TYPE_CODES } from './records.js';
+import {
+  BLOCK_SIZE,
+  blockCount,
+  type JournalRecord,
+  OVERWRITE_CODE,
+  type PutRecord,
+  type RowSummary,
+  TYPE_CODES,
+} from './records.js';
 
 /** Reads the body of a frame whose checksum has passed. It trusts nothing in it even so. */
 export class RecordDecoder {
@@ -17,11 +25,11 @@ export class RecordDecoder {
     this.#isMalformed = false;
     const type = this.#number();
     this.writer = this.#number();
-    const record = type === TYPE_CODES.put ? this.#put() : this.#other(type);
+    const record = type === TYPE_CODES.put || type === OVERWRITE_CODE ? this.#put(type) : this.#other(type);
     return this.#isMalformed ? undefined : record;
   }
 
-  #put(): PutRecord {
+  #put(type: number): PutRecord {
     const key = this.#text();
     const file = this.#number();
     const offset = this.#number();
@@ -31,9 +39,37 @@ export class RecordDecoder {
     const metadata = this.#text();
     const tags = this.#text();
     const checksums = length <= BLOCK_SIZE ? [this.#number()] : this.#list(blockCount(length), () => this.#number());
-    const expected =
-      this.#at < this.#end ? { file: this.#number(), offset: this.#number(), expiresAt: this.#expiry() } : undefined;
-    return { type: 'put', key, file, offset, length, createdAt, expiresAt, metadata, tags, checksums, expected };
+    const oldRow = type === OVERWRITE_CODE ? this.#rowSummary() : undefined;
+    const isConditional = !oldRow && this.#at < this.#end;
+    const expected = isConditional
+      ? { file: this.#number(), offset: this.#number(), expiresAt: this.#expiry() }
+      : undefined;
+    return {
+      type: 'put',
+      key,
+      file,
+      offset,
+      length,
+      createdAt,
+      expiresAt,
+      metadata,
+      tags,
+      checksums,
+      expected,
+      oldRow,
+    };
+  }
+
+  #rowSummary(): RowSummary {
+    return {
+      table: this.#number(),
+      position: this.#number(),
+      rowLength: this.#number(),
+      use: this.#number(),
+      size: this.#number(),
+      file: this.#number(),
+      length: this.#number(),
+    };
   }
 
   #other(type: number): JournalRecord | undefined {

@@ -9,6 +9,8 @@ import {
   MARKER_FIRST,
   MARKER_SECOND,
   MAX_BODY_SIZE,
+  OVERWRITE_CODE,
+  type RowSummary,
   TYPE_CODES,
   type Version,
 } from './records.js';
@@ -48,7 +50,7 @@ export class RecordEncoder {
 
   /** Adds the record and its copy. Reads get none: a lost one costs only recency. */
   add(record: JournalRecord): void {
-    const start = this.#begin(TYPE_CODES[record.type]);
+    const start = this.#begin(record.type === 'put' && record.oldRow ? OVERWRITE_CODE : TYPE_CODES[record.type]);
     this.#fields(record);
     this.#end(start);
     if (record.type === 'touch') return;
@@ -110,6 +112,7 @@ export class RecordEncoder {
     switch (record.type) {
       case 'put':
         this.#entry(record);
+        if (record.oldRow) this.#rowSummary(record.oldRow);
         if (!record.expected) break;
         this.#number(record.expected.file);
         this.#number(record.expected.offset);
@@ -178,6 +181,16 @@ export class RecordEncoder {
         this.#number(record.request);
         break;
     }
+  }
+
+  #rowSummary({ table, position, rowLength, use, size, file, length }: RowSummary): void {
+    this.#number(table);
+    this.#number(position);
+    this.#number(rowLength);
+    this.#number(use);
+    this.#number(size);
+    this.#number(file);
+    this.#number(length);
   }
 
   #version({ key, file, offset }: Version): void {

@@ -26,12 +26,18 @@ export class RecordScanner {
   position = 0;
   /** How many of those belonged to no intact frame. */
   skippedBytes = 0;
+  readonly #only: readonly number[] | undefined;
   readonly #decoder = new RecordDecoder();
   #buffer = Buffer.allocUnsafeSlow(2 * READ_SIZE);
   /** The size of an unfinished frame, kept at the buffer's start. */
   #held = 0;
   /** The checksum of the frame just read, if its copy is still to come. */
   #awaitedCopy: number | undefined;
+
+  /** With `only`, frames of other type codes are stepped over unchecked, which is several times as fast. */
+  constructor(only?: readonly number[]) {
+    this.#only = only;
+  }
 
   get isBetweenRecords(): boolean {
     return this.#held === 0;
@@ -62,6 +68,13 @@ export class RecordScanner {
     let at = 0;
     while (at < end) {
       const frameEnd = claimedEnd(buffer, at, end);
+      if (frameEnd > at && frameEnd <= end && this.#only?.includes(buffer[at + HEADER_SIZE] as number) === false) {
+        // By the next marker, since nothing vouches for the length.
+        do at++;
+        while (at < frameEnd && buffer[at] !== MARKER_FIRST);
+        this.#awaitedCopy = undefined;
+        continue;
+      }
       if (frameEnd > at && frameEnd <= end && isIntact(buffer, at, frameEnd)) {
         // The marker cannot tell which is the copy: no checksum covers it, and one wrong byte turns one into the other.
         const checksum = readDigits(buffer, at + 2 + LENGTH_DIGITS, CHECKSUM_DIGITS);

@@ -41,10 +41,28 @@ export interface Entry extends Version {
 export type Expectation = Pick<Entry, 'file' | 'offset' | 'expiresAt'>;
 export const NO_ENTRY: Expectation = { file: 0, offset: 0, expiresAt: Infinity };
 
+/**
+ * All that it takes to replace a row of a table without reading it. Tables never change, so this holds for any process
+ * in which the row is still live.
+ */
+export interface RowSummary {
+  /** The table's id. */
+  readonly table: number;
+  readonly position: number;
+  readonly rowLength: number;
+  readonly use: number;
+  /** The entry's, as is what follows. */
+  readonly size: number;
+  readonly file: number;
+  readonly length: number;
+}
+
 export interface PutRecord extends Entry {
   readonly type: 'put';
   /** Makes the put conditional. */
   readonly expected: Expectation | undefined;
+  /** The key's row as the writer saw it. It only saves a search, and a conditional put has none. */
+  readonly oldRow: RowSummary | undefined;
 }
 
 export interface DropRecord extends Version {
@@ -126,6 +144,9 @@ export const TYPE_CODES = {
   deleted: 15,
   swept: 16,
 } as const satisfies Record<JournalRecord['type'], number>;
+
+/** The code of a put that has an `oldRow`. */
+export const OVERWRITE_CODE = 17;
 
 export function blockCount(length: number): number {
   return Math.max(1, Math.ceil(length / BLOCK_SIZE));

@@ -9,6 +9,7 @@ import {
   type JournalRecord,
   NO_ENTRY,
   type PutRecord,
+  type RowSummary,
   recordedTime,
 } from '../records/records.js';
 import type { Catalog } from './catalog.js';
@@ -52,9 +53,11 @@ export class BatchWriter {
       if (isPassing(error)) return false;
       throw error;
     }
+    const oldRow = catalog.summaryOf(put.key);
     const { file, offsets } = segment.write([value]);
     const now = recordedTime(disk.clock.now());
-    if (!journal.appendAtOnce(putRecord(put, file, offsets[0] as number, [crc32(value)], undefined, now))) return false;
+    const record = putRecord(put, file, offsets[0] as number, [crc32(value)], undefined, oldRow, now);
+    if (!journal.appendAtOnce(record)) return false;
     catalog.pendingRemovals.forget(put.key);
     reporter.stats.writes++;
     put.settle(true, undefined);
@@ -97,7 +100,7 @@ export class BatchWriter {
         const placement = values.length > 0 ? segment.write(values) : undefined;
         const hidden = this.#removalsOfHiddenEntries(pending);
         if (placement && settings.survivesPowerLoss) await segment.sync();
-        const records = recordsOf(pending, placement, expected, recordedTime(disk.clock.now()));
+        const records = recordsOf(pending, placement, expected, catalog, recordedTime(disk.clock.now()));
         const outcomes = await journal.append(records, placement && replacements);
         // The values went into the folder that was there before.
         if (journal.replacements !== replacements && placement) continue;
@@ -213,15 +216,17 @@ function recordsOf(
   changes: KeyChange[],
   placement: Placement | undefined,
   expected: Expectation | undefined,
+  catalog: Catalog,
   now: number,
 ): JournalRecord[] {
   let packed = 0;
   return changes.map((change) => {
     if (change.type === 'remove') return { type: 'remove', key: change.key };
     const { value } = change;
-    if (!isPacked(value)) return putRecord(change, value.file, 0, value.checksums, expected, now);
+    const oldRow = expected ? undefined : catalog.summaryOf(change.key);
+    if (!isPacked(value)) return putRecord(change, value.file, 0, value.checksums, expected, oldRow, now);
     const { file, offsets } = placement as Placement;
-    return putRecord(change, file, offsets[packed++] as number, [crc32(value)], expected, now);
+    return putRecord(change, file, offsets[packed++] as number, [crc32(value)], expected, oldRow, now);
   });
 }
 
@@ -231,11 +236,12 @@ function putRecord(
   offset: number,
   checksums: readonly number[],
   found: Expectation | undefined,
+  oldRow: RowSummary | undefined,
   createdAt: number,
 ): PutRecord {
   const { metadata, tags } = labels;
   const expiresAt = labels.expiresAt ?? expiryAfter(labels.ttl, createdAt);
   // A copy, since the index keeps this record, and with it would keep every entry that it replaced.
   const expected = found && { file: found.file, offset: found.offset, expiresAt: found.expiresAt };
-  return { type: 'put', key, file, offset, length, createdAt, expiresAt, metadata, tags, checksums, expected };
+  return { type: 'put', key, file, offset, length, createdAt, expiresAt, metadata, tags, checksums, expected, oldRow };
 }

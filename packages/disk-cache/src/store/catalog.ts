@@ -3,7 +3,7 @@ import type { Journal } from '../journal/journal.js';
 import { LarderError, quote } from '../platform/errors.js';
 import type { ValueFileKind } from '../platform/layout.js';
 import type { Platform } from '../platform/platform.js';
-import { dropRecord, type Entry, MAX_BATCH, recordedTime } from '../records/records.js';
+import { dropRecord, type Entry, MAX_BATCH, type RowSummary, recordedTime } from '../records/records.js';
 import { PendingRemovals } from './pending-removals.js';
 import type { Eviction, Reporter } from './reporter.js';
 import type { StoreSettings } from './settings.js';
@@ -53,6 +53,12 @@ export class Catalog {
     if (entry.expiresAt === Infinity || entry.expiresAt > this.#parts.platform.clock.now()) return true;
     this.#parts.onExpired();
     return false;
+  }
+
+  /** What a put of `key` should say of the row that it replaces. In a small index, reading rows costs others little. */
+  summaryOf(key: string): RowSummary | undefined {
+    const { index } = this;
+    return index.count < this.#parts.platform.tuning.minTableRows ? undefined : index.rows.summaryOf(key);
   }
 
   /** Every entry as it is now, least recently used first, whatever happens later. A fault is reported, and ends them. */

@@ -55,10 +55,25 @@ export class Table {
     return ((this.dead[position >> 3] as number) & (1 << (position & 7))) !== 0;
   }
 
-  kill(position: number): void {
+  /** Whether the row is live, and an entry. It reads nothing. */
+  holdsEntryAt(position: number): boolean {
+    return position < this.file.sections.entries && !this.file.isLost && !this.isDead(position);
+  }
+
+  rowLength(position: number): number {
+    return this.file.word(position * SLOT_WORDS + LENGTH);
+  }
+
+  rankAt(position: number): number {
+    let rank = 0;
+    while (position >= (this.#rankStarts[rank + 1] as number)) rank++;
+    return rank;
+  }
+
+  kill(position: number, rowLength: number = this.rowLength(position)): void {
     (this.dead[position >> 3] as number) |= 1 << (position & 7);
     this.state.deadRows++;
-    this.state.deadBytes += DIRECTORY_BYTES_PER_ROW + this.file.word(position * SLOT_WORDS + LENGTH);
+    this.state.deadBytes += DIRECTORY_BYTES_PER_ROW + rowLength;
   }
 
   /** The live row of `key`, or with no key the live ghost that has this hash. */
@@ -86,10 +101,8 @@ export class Table {
       entry = file.entry(file.word(slot + OFFSET), file.word(slot + LENGTH));
       if (!entry) return void this.kill(position);
     }
-    let rank = 0;
-    while (position >= (this.#rankStarts[rank + 1] as number)) rank++;
     return {
-      rank,
+      rank: this.rankAt(position),
       use: file.wide(slot + USE),
       hash: file.word(slot + HASH),
       entry,
