@@ -13,6 +13,8 @@ export interface Call {
   target?: string;
   /** The bytes offered to `write` and `append`. */
   length?: number;
+  /** The bytes asked of `read`. */
+  range?: { start: number; end: number };
   /** False where dying here leaves the same disk as dying at the next call. */
   mutates: boolean;
 }

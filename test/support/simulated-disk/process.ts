@@ -96,7 +96,8 @@ export class DiskProcess {
 
   /** Fills `buffer` from `position` and returns the number of bytes read. */
   read(fd: number, buffer: Uint8Array, position: number) {
-    const { content } = fileOf(this.#enterWith(fd, 'read', false), 'readable');
+    const range = { start: position, end: position + buffer.length };
+    const { content } = fileOf(this.#enterWith(fd, 'read', false, range), 'readable');
     const bytes = content.bytes.subarray(position, Math.min(content.size, position + buffer.length));
     buffer.set(bytes);
     return bytes.length;
@@ -254,9 +255,9 @@ export class DiskProcess {
     this.#suffer(this.#ask(call), call.path);
   }
 
-  #enterWith(fd: number, name: string, mutates: boolean) {
+  #enterWith(fd: number, name: string, mutates: boolean, range?: Call['range']) {
     const descriptor = this.#descriptor(fd);
-    this.#enter({ name, path: descriptor.path, mutates });
+    this.#enter({ name, path: descriptor.path, mutates, ...(range && { range }) });
     return descriptor;
   }
 

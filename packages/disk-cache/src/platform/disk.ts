@@ -117,6 +117,21 @@ export class Disk {
     return true;
   }
 
+  /**
+   * Reads nothing from a bad block, such as one that fails the checksum of btrfs or ZFS. That is one which gives `EIO`
+   * both before and after another file has been read. Any other failure might pass, and is thrown.
+   */
+  readUnlessBadBlock(fd: number, target: Uint8Array, position: number): number {
+    for (let isSecondTry = false; ; isSecondTry = true) {
+      try {
+        return this.fs.readSync(fd, target, position);
+      } catch (error) {
+        if (systemCode(error) !== 'EIO' || !this.#canReadBackupTag()) throw error;
+        if (isSecondTry) return 0;
+      }
+    }
+  }
+
   async readFully(fd: number, target: Uint8Array, position: number): Promise<boolean> {
     for (let done = 0; done < target.length; ) {
       const count = await this.fs.read(fd, target.subarray(done), position + done);
@@ -263,6 +278,18 @@ export class Disk {
       // If the folder is refused too, the trouble is not with the file.
       if (!this.#isBeingDeleted(path, cause) || !this.fs.statSync(dirname(path))) throw cause;
       throw Object.assign(new Error(`ENOENT: ${path} is being deleted`, { cause }), { code: 'ENOENT' });
+    }
+  }
+
+  #canReadBackupTag(): boolean {
+    let fd: number | undefined;
+    try {
+      fd = this.fs.openSync(this.layout.backupTag, 'read');
+      return this.fs.readSync(fd, new Uint8Array(1), 0) === 1;
+    } catch {
+      return false;
+    } finally {
+      if (fd !== undefined) this.closeSync(fd);
     }
   }
 

@@ -179,13 +179,17 @@ export class TableFile {
     return this.#cache.bytes.subarray(frame * PAGE_SIZE, frame * PAGE_SIZE + size);
   }
 
-  /** What lies past the end of a file that was cut reads as bytes that fail their checksum. */
+  /** A bad block, and what lies past the end of a file that was cut, read as bytes that fail their checksum. */
   #read(target: Buffer, position: number): void {
     if (this.#isDisposed) throw new Error(`${this.path} is no longer in use.`);
     // An idle instance has closed it. If it is gone since, that is no damage: the index is out of date.
     this.#fd ??= this.#disk.fs.openSync(this.path, 'read');
     for (let done = 0; done < target.length; ) {
-      const count = this.#disk.fs.readSync(this.#fd, done === 0 ? target : target.subarray(done), position + done);
+      const count = this.#disk.readUnlessBadBlock(
+        this.#fd,
+        done === 0 ? target : target.subarray(done),
+        position + done,
+      );
       if (count === 0) return void target.fill(0, done);
       done += count;
     }
