@@ -16,6 +16,8 @@ const FLUSH_ROUNDS = 32;
 
 /** A tail of this share of the longest is not worth compacting beside a busy writer, but is too long to leave lying. */
 const BUSY_TAIL = 1 / 8;
+/** Writers wait past this multiple. More makes an open beside them slower, and less makes them wait more often. */
+const OVERDUE_TAIL = 1.5;
 
 interface CompactionParts {
   readonly disk: Disk;
@@ -36,7 +38,7 @@ export class Compaction implements Chore {
   }
 
   get isOverdue(): boolean {
-    return this.#hasLongTail(2);
+    return this.#hasLongTail(OVERDUE_TAIL);
   }
 
   /**
