@@ -3,6 +3,7 @@ import type { DiskLruCache } from '../../packages/disk-cache/src/cache/disk-lru-
 import { nodePlatform } from '../../packages/disk-cache/src/platform/platform.js';
 import { isThorough, seed } from '../support/property-settings.js';
 import { type Hook, SimulatedDisk } from '../support/simulated-disk/index.js';
+import { tinyTuning } from '../support/tiny-tuning.mjs';
 import { BLOB, KEYS, PACKED } from './support/operations.js';
 import { noUpkeep, openOn, pathsIn, put, simulate, stampsOf } from './support/plain-cache.js';
 import { World } from './support/world.js';
@@ -63,6 +64,28 @@ test.for([
     await expectReclaimed(world);
   }),
 );
+
+test('a writer that once left a compaction to another still waits when the tail grows long', () =>
+  simulate(async (world) => {
+    const tuning = { ...tinyTuning, segmentSlack: MiB, minSegmentSize: MiB };
+    const compactor = await openOn(world, { tuning, executor: noUpkeep });
+    await put(compactor.cache, 'first');
+    for (let i = 0; i < tuning.restingTail; i++) await compactor.cache.remove('padding');
+    const paused = pauseAtWrite(compactor, '.table');
+    const closing = compactor.cache.close();
+    await paused;
+
+    const { cache } = await openOn(world, { tuning });
+    const putsByJournal: Record<string, number> = {};
+    for (const key of ALL.slice(0, 100)) {
+      await Promise.all([put(cache, key), put(cache, 'first')]);
+      const journals = pathsIn(world, '.journal').join();
+      putsByJournal[journals] = (putsByJournal[journals] ?? 0) + 2;
+    }
+    expect(Math.max(...Object.values(putsByJournal))).toBeLessThan(2 * tuning.maxTail);
+    compactor.actor.isPaused = false;
+    await closing;
+  }));
 
 test.for([
   ['is paused', () => {}],
@@ -171,6 +194,8 @@ describe.for(['POSIX', 'Windows'])('on %s', (system) => {
       const { cache } = await openOn(world);
       await churn(cache, 5);
       const idle = await openOn(world);
+      // Its first upkeep would follow the other to the new files.
+      await world.sleep(0);
       if (use === 'was just used') await stampsOf(idle.cache, KEYS).then(() => put(idle.cache, 'a2'));
       await churn(cache, 5);
       await cache.close();

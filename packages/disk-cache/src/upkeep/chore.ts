@@ -27,7 +27,10 @@ export interface Chore {
   readonly hasNewWork?: boolean;
   /** For `background` it is asked after every append, so it must be cheap. */
   isDue(goal: Goal): boolean;
-  /** Gives false if it had to leave the work to another process. */
+  /**
+   * Gives false if it made no headway, after which writers do not wait for it for a while. Finding that another
+   * process is at work in good time is headway.
+   */
   run(goal: Goal): Promise<boolean>;
 }
 

@@ -72,7 +72,7 @@ export class Compaction implements Chore {
     const isUrgent = (): boolean =>
       isThorough(goal) ? this.#isPastBound() || journal.replay?.hasLostFiles === true : this.isOverdue;
     for (let round = 0; round === 0 || (isThorough(goal) && round < FLUSH_ROUNDS && this.#hasDeadRows(goal)); round++) {
-      if (!(await turn.take(goal, isUrgent))) return false;
+      if (!(await turn.take(goal, isUrgent))) return !this.isOverdue;
       if (!this.isDue(goal)) break;
       if (!(await this.#compact(goal))) return false;
       await journal.catchUp();

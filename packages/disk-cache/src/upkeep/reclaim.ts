@@ -55,7 +55,7 @@ export class Reclaim implements Chore {
     const isUrgent = (): boolean => (isThorough(goal) ? this.#hasExcess(goal) : this.isOverdue);
     try {
       for (let round = 0; round < (isThorough(goal) ? FLUSH_ROUNDS : 1) && this.isDue(goal); round++) {
-        if (!(await turn.take(goal, isUrgent))) return false;
+        if (!(await turn.take(goal, isUrgent))) return !this.isOverdue;
         await this.#empty(this.#pickSegments(goal));
       }
       return true;
