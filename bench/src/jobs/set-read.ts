@@ -18,6 +18,7 @@ export interface SetReadJob {
 export async function setRead(job: SetReadJob, context: Context): Promise<Sample[]> {
   const data = new Data(context.seed, job.size);
   const brief = warmUpPace(job.sets, job.size, context.processes);
+  // Its cache is closed afterwards, or the upkeep of that one would fall into the timed round.
   await round({ ...job, sets: brief, reads: brief }, context, data, 'warm-up');
   return round(job, context, data);
 }
@@ -47,5 +48,6 @@ async function round(
   await context.meet();
   const read = await driver.reads(size, reads, order);
   await context.meet();
+  if (subfolder !== undefined) await driver.store.close?.();
   return [measuredSet, read];
 }

@@ -19,12 +19,13 @@ export function warmUpPace(pace: Pace, size: number, processes = 1): Pace {
   return { ...pace, count, duration: LONGEST * processes };
 }
 
-/** Gets the contender's code compiled on a cache that is not the measured one. */
+/** Gets the contender's code compiled on a cache that is not the measured one, and closes it so that it does no more work. */
 export async function warmUp(context: Context, data: Data, size: number, pace: Pace): Promise<void> {
   const brief = warmUpPace(pace, size);
   const driver = await Driver.open(context, data, roomFor(brief.count, size), 'warm-up');
   const { operations } = await driver.sets(size, brief);
   await driver.reads(size, brief, shuffled(operations, data.seed));
+  await driver.store.close?.();
 }
 
 /**
