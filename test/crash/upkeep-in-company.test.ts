@@ -189,6 +189,21 @@ describe.for(['POSIX', 'Windows'])('on %s', (system) => {
       expect([await stampsOf(writer.cache, ['a2']), writer.errors]).toEqual([{ a2: 'a2' }, []]);
     }, newWorld()));
 
+  test('a segment that is deleted while another instance has it open is missing, not unreadable', () =>
+    simulate(async (world) => {
+      const holder = await openOn(world);
+      for (const key of KEYS) await put(holder.cache, key, key, 20);
+      const { cache, errors } = await openOn(world);
+      await world.sleep(0);
+      holder.actor.isPaused = true;
+      for (const path of pathsIn(world, '.segment')) world.disk.spawn().unlink(path);
+      expect(world.disk.deletedOpenFiles).not.toEqual([]);
+
+      expect([await stampsOf(cache, KEYS), cache.count]).toEqual([{}, 0]);
+      expect(new Set(errors)).toEqual(new Set(['ERR_DAMAGED']));
+      expect(world.elapsed).toBeLessThan(1000);
+    }, newWorld()));
+
   test.for(['was just used', 'was never used'])('an idle instance that %s lets go of deleted files', (use) =>
     simulate(async (world) => {
       const { cache } = await openOn(world);

@@ -144,7 +144,7 @@ export class OpenCache implements Watched {
       pacer,
       inFlight,
     });
-    const values = new ValueReader({ disk, journal, catalog, segments });
+    const values = new ValueReader({ journal, catalog, segments });
     const reads = new Reads({ journal, catalog, values, writes, reporter, pacer, inFlight });
 
     this.writes = writes;

@@ -58,7 +58,7 @@ export class Disk {
 
   /** Opens a file for as long as it is kept. */
   async open(path: string, mode: OpenMode): Promise<number> {
-    if (mode !== 'create') return this.#onFile(path, () => this.fs.openSync(path, mode));
+    if (mode !== 'create') return this.onFile(path, () => this.fs.openSync(path, mode));
     return this.makeName(() => this.fs.open(path, mode));
   }
 
@@ -181,7 +181,7 @@ export class Disk {
   }
 
   stat(path: string): Promise<{ size: number; mtimeMs: number }> {
-    return this.#onFile(path, () => this.fs.stat(path));
+    return this.onFile(path, () => this.fs.stat(path));
   }
 
   async remove(path: string): Promise<void> {
@@ -271,7 +271,7 @@ export class Disk {
   }
 
   /** Makes a call on a file that should exist. One that Windows is deleting is missing, as on any other system. */
-  async #onFile<T>(path: string, call: () => T | Promise<T>): Promise<T> {
+  async onFile<T>(path: string, call: () => T | Promise<T>): Promise<T> {
     try {
       return await this.retrying(call);
     } catch (cause) {

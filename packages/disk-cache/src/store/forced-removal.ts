@@ -95,7 +95,7 @@ export class ForcedRemoval {
     try {
       await disk.withFile(path, 'update', async (fd) => {
         for (const entry of entries) {
-          const value = await disk.retrying(() => segments.read(entry));
+          const value = await segments.readPatiently(entry);
           if (value) disk.writeFullySync(fd, Uint8Array.of(~(value[0] ?? 0)), entry.offset);
         }
         await disk.fs.sync(fd);

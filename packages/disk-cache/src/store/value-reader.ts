@@ -1,5 +1,5 @@
 import type { Journal } from '../journal/journal.js';
-import { type Disk, isPassing } from '../platform/disk.js';
+import { isPassing } from '../platform/disk.js';
 import type { Entry } from '../records/records.js';
 import type { SegmentReader } from '../values/segment-reader.js';
 import type { Catalog } from './catalog.js';
@@ -24,7 +24,6 @@ export class Damage {
 }
 
 interface ValueReaderParts {
-  readonly disk: Disk;
   readonly journal: Journal;
   readonly catalog: Catalog;
   readonly segments: SegmentReader;
@@ -55,14 +54,14 @@ export class ValueReader {
   }
 
   async #readPatiently<T>(first: Entry, form: ValueForm<T>): Promise<Found<T>> {
-    const { disk, journal, catalog, segments } = this.#parts;
+    const { journal, catalog, segments } = this.#parts;
     let found: Entry | undefined = first;
     for (let attempt = 0; found && attempt < MAX_ATTEMPTS; attempt++) {
       const entry: Entry = found;
       const { replacements } = journal;
       try {
         if (catalog.index.files.segments.has(entry.file)) {
-          const value = await disk.retrying(() => segments.read(entry));
+          const value = await segments.readPatiently(entry);
           if (value) return form.packed(value, entry);
         } else {
           const result = await form.blob(entry);

@@ -131,7 +131,9 @@ export class Reclaim implements Chore {
       if (!entry || !catalog.index.holds(entry)) continue;
       let value: Buffer | undefined;
       try {
-        value = segments.read(entry);
+        // Patience costs time for each value, so it is only for opening a file, and only until one has failed.
+        const isPatient = unreadable.length === 0 && !segments.isOpen(entry.file);
+        value = isPatient ? await segments.readPatiently(entry) : segments.read(entry);
       } catch (error) {
         // One bad sector must not keep every other segment from being reclaimed.
         await journal.catchUp();

@@ -1,5 +1,6 @@
 import { crc32 } from 'node:zlib';
 import type { Disk } from '../platform/disk.js';
+import { ignoreMissing } from '../platform/errors.js';
 import type { Entry } from '../records/records.js';
 
 const MAX_OPEN_SEGMENTS = 48;
@@ -8,6 +9,8 @@ const MAX_OPEN_SEGMENTS = 48;
 export class SegmentReader {
   readonly #disk: Disk;
   readonly #descriptors = new Map<number, number>();
+  /** Segments that Windows is deleting. Finding that out takes a while, so it is done once for all their values. */
+  readonly #deleted = new Set<number>();
   #capacity = MAX_OPEN_SEGMENTS;
 
   constructor(disk: Disk) {
@@ -23,6 +26,22 @@ export class SegmentReader {
     return this.#disk.readFullySync(fd, value, entry.offset) && crc32(value) === entry.checksums[0] ? value : undefined;
   }
 
+  /** The same, but it waits for a passing error to pass, and tells one from a file that is being deleted. */
+  readPatiently(entry: Entry): Promise<Buffer | undefined> {
+    const path = this.#disk.layout.valueFile({ id: entry.file, kind: 'segment' });
+    return this.#disk
+      .onFile(path, () => this.read(entry))
+      .catch((error: unknown) => {
+        ignoreMissing(error);
+        this.#deleted.add(entry.file);
+        return undefined;
+      });
+  }
+
+  isOpen(id: number): boolean {
+    return this.#descriptors.has(id);
+  }
+
   /** An open descriptor would keep a deleted segment's blocks in use. */
   close(id: number): void {
     const fd = this.#descriptors.get(id);
@@ -31,6 +50,7 @@ export class SegmentReader {
   }
 
   closeAll(keeps: (id: number) => boolean = () => false): void {
+    this.#deleted.clear();
     for (const id of this.#descriptors.keys()) if (!keeps(id)) this.close(id);
   }
 
@@ -48,6 +68,7 @@ export class SegmentReader {
   }
 
   #open(id: number): number | undefined {
+    if (this.#deleted.has(id)) return undefined;
     for (const [oldest, fd] of this.#descriptors) {
       if (this.#descriptors.size < this.#capacity) break;
       this.#descriptors.delete(oldest);
