@@ -103,3 +103,8 @@ describe('the history checker', () => {
     fc.assert(property, propertySettings(100));
   });
 });
+
+test('many unanswered calls, none of which took effect, do not exhaust the search', () => {
+  const unanswered = Array.from({ length: 44 }, (_, i) => `${10 + i}-${60 + i} ${i % 2 ? 'remove' : `set v${i}`}?`);
+  expect(() => judge(['1-2 add kept', ...unanswered, '55-110 add late?', '120 read kept'])).not.toThrow();
+});

@@ -20,6 +20,9 @@ const IMPOSSIBLE = Symbol('impossible');
  */
 export function unorderedAmong(unsorted: Change[], mayBeLost: MayBeLost): Change[] {
   const changes = unsorted.toSorted((a, b) => a.start - b.start);
+  const lastReadings = new Map(
+    changes.flatMap(({ isReading, version }, i) => (isReading && version ? [[version, i]] : [])),
+  );
   const seen = new Set<string>();
   const stack = [admit(changes, { next: 0, pending: [], current: undefined })];
   let longest = stack[0];
@@ -29,7 +32,12 @@ export function unorderedAmong(unsorted: Change[], mayBeLost: MayBeLost): Change
     if (seen.has(name)) continue;
     if (seen.add(name).size > MAX_PREFIXES) throw new Error('too many calls overlap to search for their order');
     if (prefix.next - prefix.pending.length > longest.next - longest.pending.length) longest = prefix;
-    stack.push(...continuations(changes, prefix, mayBeLost).reverse());
+    // A version is written once, so it cannot be replaced while a reading of it is still to come.
+    const mustStay = (lastReadings.get(prefix.current) ?? -1) >= prefix.next;
+    const ways = continuations(changes, prefix, mayBeLost).filter(
+      ({ current }) => !mustStay || current === prefix.current,
+    );
+    stack.push(...ways.reverse());
   }
   return longest.pending.map((index) => changes[index]);
 }
