@@ -84,6 +84,8 @@ describe.skipIf(process.platform === 'win32')('real processes', () => {
         }
         expect([cache.count, cache.size]).toEqual([lengths.length, lengths.reduce((sum, length) => sum + length, 0)]);
         expect(cache.count).toBeLessThanOrEqual(settings.maxFileCount ?? Infinity);
+        // After a busy writer, open leaves its upkeep to the background. This waits for it, and asks for no sweep.
+        await cache.trim();
         expect(filesIn(directory, '.blob')).toHaveLength(lengths.filter((length) => length >= 200).length);
         await cache.close();
         if (settings.maxFileCount) history.mayLose(() => true);
