@@ -38,7 +38,7 @@ function* loadFrom(context: ReplayContext, base: Base): Steps<Loaded | undefined
     if (!file) return undefined;
     replay.file = file;
     replay.hasDamage = isDamaged || base.start === 'lost';
-    if (base.start === 'format 1') yield* applyFormat1(context, replay);
+    if (base.start === 'format 1' && !(yield* applyFormat1(context, replay))) return undefined;
     // A file that is missing may have been deleted by a compaction, and one that is there made again by a slow process.
     if (!isSameBase(yield* findBase(disk), base)) return undefined;
     for (const table of missing) table.file.markLost();
@@ -84,14 +84,18 @@ export function openTables(
   }
 }
 
-function* applyFormat1({ disk }: ReplayContext, replay: Replay): Steps<void> {
+/** Gives false if a listed file could not be opened. Only the next listing can tell whether it has really gone. */
+function* applyFormat1({ disk }: ReplayContext, replay: Replay): Steps<boolean> {
   const { index } = replay;
-  const last = yield* readFormat1(disk, listFormat1(disk, true), replay.visit);
+  const files = listFormat1(disk, true);
+  const last = yield* readFormat1(disk, files, replay.visit);
+  if (!last && files.length > 0) return false;
   last?.file.close();
   // Its journal ends in the migration's seal. If not, a part is missing, and what is left may have been removed.
   if (!last?.file.successor) index.apply({ type: 'clear' });
   replay.hasDamage ||= !last || last.skippedBytes + last.file.skippedBytes > 0;
   for (const { id } of index.files.tracked()) index.files.retire(id);
+  return true;
 }
 
 /** A cache that has not been migrated is served as it is. */
